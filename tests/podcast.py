@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import soundfile
 
+from benchmarks.bands.cases import by_talker
 from dmvad_embedded.scenes import render
 from dmvad_embedded.scoring import score
 
@@ -30,7 +31,4 @@ def write_nodes(folder, nodes=None):
 
 
 def correct_decisions(segments, start=0.0):
-    def by_talker(every):
-        return {x.talker: [y[1:] for y in every if y.talker == x.talker] for x in every}
-
     return score(by_talker(scene().truth), by_talker(segments), duration=SECONDS, start=start).cd

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmvad_embedded.methods.contract import HOP, Activity
+from dmvad_embedded.methods.merging import inherited_frames
 from dmvad_embedded.network.outcome import Run, hops_from, neighbours_of
 
 
@@ -33,11 +34,7 @@ def witnesses(run: Run) -> list[int]:
 
 
 def speech_by_label(run: Run, nodes: Iterable[int]) -> dict[int, NDArray[np.bool_]]:
-    """The frames in which any of these nodes reports each talker.
-
-    A merged talker stands for their heir until the heir first speaks. From then on they were the
-    worse of two records of one voice.
-    """
+    """The frames in which any of these nodes reports each talker, with merges applied."""
     frames = -(-run.samples // HOP)
     speech: dict[int, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(frames, np.bool_))
     for index in nodes:
@@ -60,8 +57,8 @@ def speech_by_label(run: Run, nodes: Iterable[int]) -> dict[int, NDArray[np.bool
             continue
         heirs[merge.talker] = heir
         if (double := speech.pop(merge.talker, None)) is not None:
-            first = int(speech[heir].argmax()) if speech[heir].any() else frames
-            speech[heir][:first] = double[:first]
+            early = inherited_frames(speech[heir])
+            speech[heir][early] = double[early]
     return dict(speech)
 
 

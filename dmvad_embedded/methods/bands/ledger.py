@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.methods.merging import inherited_frames
+
 
 @dataclass
 class Account:
@@ -46,8 +48,7 @@ class Ledger:
             self._account(label).hearing = shares
 
     def merge(self, label: int, heir: int) -> None:
-        """The double stands in until the heir first speaks. From then on it is the worse record."""
         double, account = self.accounts.pop(label), self._account(heir)
-        first = int(account.speech.argmax()) if account.speech.any() else self.frames
-        account.speech[:first] = double.speech[:first]
-        account.probability[:first] = double.probability[:first]
+        early = inherited_frames(account.speech)
+        account.speech[early] = double.speech[early]
+        account.probability[early] = double.probability[early]
