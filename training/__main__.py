@@ -16,8 +16,15 @@ import numpy as np
 import torch
 
 from dmvad_embedded.formats.atomic import replacing, write_bytes
-from training.corpus import LONE_NODES, SAMPLED_SOUNDS, Corpus, is_lone
-from training.examples import Example, Network, networks
+from training.corpus import (
+    LIVELY_LONE_NODES,
+    LONE_NODES,
+    SAMPLED_SOUNDS,
+    Corpus,
+    is_lively,
+    is_lone,
+)
+from training.examples import Example, Network, bereft, networks
 from training.export import c_source
 from training.model import Classifier, fit
 
@@ -31,6 +38,7 @@ class Lesson:
     epochs: int
     rate: float
     stereo: bool
+    stand_ins: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,10 +57,17 @@ RECIPES = {
         (
             Lesson(LONE_NODES, 28, 0.008, stereo=False),
             Lesson(SAMPLED_SOUNDS, 6, 0.002, stereo=True),
+            Lesson(LIVELY_LONE_NODES, 14, 0.004, stereo=True, stand_ins=True),
         ),
     ),
     "scout": Recipe(
-        16, Network.scout_examples, (1, 0.3), (Lesson(SAMPLED_SOUNDS, 12, 0.008, stereo=True),)
+        16,
+        Network.scout_examples,
+        (1, 0.3),
+        (
+            Lesson(SAMPLED_SOUNDS, 12, 0.008, stereo=True),
+            Lesson(LIVELY_LONE_NODES, 7, 0.004, stereo=True),
+        ),
     ),
 }
 
@@ -62,9 +77,14 @@ def teach(model: Classifier, recipe: Recipe, lesson: Lesson, corpus: Corpus, see
     examples = [
         example
         for index in range(lesson.scenes)
-        for network in networks(corpus.scene(index), is_lone(index), lesson.stereo, rng)
+        for network in networks(
+            corpus.scene(index), is_lone(index), is_lively(index), lesson.stereo, rng
+        )
         for example in recipe.examples(network)
     ]
+    if lesson.stand_ins:
+        rooms = (index for index in range(lesson.scenes) if not is_lone(index))
+        examples += [example for index in rooms for example in bereft(corpus.scene(index), rng)]
     fit(model, examples, lesson.epochs, lesson.rate, recipe.emphasis, rng)
 
 

@@ -14,15 +14,29 @@ from training.filters import Signal
 from training.samples import sampled_sound
 from training.scenes import Scene, render
 
-# The scenes come in three runs, which end at these numbers.
+# The scenes come in five runs, which end at these numbers.
 NETWORKS = 1100
 LONE_NODES = 1500
 SAMPLED_SOUNDS = 2000  # networks and lone nodes in turn, and half of each without talkers
+LIVELY_ROOMS = 3200
+LIVELY_LONE_NODES = 3600  # half without talkers
 WITHOUT_TALKERS = 11  # one scene in so many, in the first two runs
 
 
 def is_lone(index: int) -> bool:
-    return NETWORKS <= index < LONE_NODES or (index >= LONE_NODES and index % 2 == 0)
+    if LONE_NODES <= index < SAMPLED_SOUNDS:
+        return index % 2 == 0
+    return NETWORKS <= index < LONE_NODES or index >= LIVELY_ROOMS
+
+
+def is_lively(index: int) -> bool:
+    return index >= SAMPLED_SOUNDS
+
+
+def _has_talkers(index: int) -> bool:
+    if index < LONE_NODES:
+        return (index + 1) % WITHOUT_TALKERS != 0
+    return index % 4 < 2 or SAMPLED_SOUNDS <= index < LIVELY_ROOMS
 
 
 @dataclass
@@ -34,10 +48,12 @@ class Corpus:
     def scene(self, index: int) -> Scene:
         path = self.folder / "scenes" / f"{index:04}.npz"
         if not path.exists():
-            sampled = partial(sampled_sound, self.soundfont) if index >= LONE_NODES else None
-            talking = index % 4 < 2 if sampled else (index + 1) % WITHOUT_TALKERS != 0
+            with_samples = LONE_NODES <= index < SAMPLED_SOUNDS
+            sampled = partial(sampled_sound, self.soundfont) if with_samples else None
             rng = np.random.default_rng([self.seed, index])
-            rendered = render(self._speech, talking, is_lone(index), sampled, rng)
+            rendered = render(
+                self._speech, _has_talkers(index), is_lone(index), is_lively(index), sampled, rng
+            )
             path.parent.mkdir(exist_ok=True)
             with replacing(path) as draft:
                 np.savez(draft, **asdict(rendered))

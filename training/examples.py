@@ -38,7 +38,9 @@ def _stereo(scene: Scene, node: int, rng: np.random.Generator) -> Scene:
     return Scene(levels, truth, np.zeros((1, len(copies))), rng.normal(0, 0.05, (len(copies), 3)))
 
 
-def networks(scene: Scene, lone: bool, stereo: bool, rng: np.random.Generator) -> list[Network]:
+def networks(
+    scene: Scene, lone: bool, lively: bool, stereo: bool, rng: np.random.Generator
+) -> list[Network]:
     count = len(scene.nodes)
     kept = rng.permutation(count)
     if lone:
@@ -51,20 +53,32 @@ def networks(scene: Scene, lone: bool, stereo: bool, rng: np.random.Generator) -
         kept = kept[: rng.integers(1, 4)]
     if len(kept) > 1 and rng.random() < 0.06:  # one file given twice
         kept = np.r_[kept, kept[0]]
-    return [Network(scene, kept, rng)]
+    return [Network(scene, kept, rng, 0.75 if lively else 0.5)]
+
+
+def bereft(scene: Scene, rng: np.random.Generator) -> Iterator[Example]:
+    """Of one talker whose best node has stopped, as the node that stands in hears them."""
+    if min(scene.direct_db.shape) < 2:
+        return
+    talker = int(rng.integers(len(scene.truth)))
+    kept = np.delete(np.arange(len(scene.nodes)), scene.direct_db[talker].argmax())
+    if len(kept) > 1:
+        yield from Network(scene, kept, rng).talker_examples([talker])
 
 
 class Network:
     """Some of a scene's nodes, joined in one of the ways that the product meets."""
 
-    def __init__(self, scene: Scene, kept: Indices, rng: np.random.Generator) -> None:
+    def __init__(
+        self, scene: Scene, kept: Indices, rng: np.random.Generator, radio_share: float = 0.5
+    ) -> None:
         self.rng = rng
         self.sounds = np.array([Ear().listen(levels) for levels in scene.levels[kept]])
         self.truth = scene.truth
         self.behind_db = (lambda db: db.max(axis=1, keepdims=True) - db)(scene.direct_db[:, kept])
         if len(kept) == 1:  # one node can only tell speech from no speech
             self.truth, self.behind_db = self.truth.max(axis=0)[None], np.zeros((1, 1))
-        by_radio = rng.random() < 0.5
+        by_radio = rng.random() < radio_share
         self.views = self._in_range(scene.nodes[kept]) if by_radio else self._by_kinship()
         self.loss = rng.choice([0, 0.1, 0.2], p=[0.6, 0.3, 0.1]) * by_radio
 
@@ -100,8 +114,9 @@ class Network:
             evidence = self.evidence(node, None, self.rng.random() < 0.3)
             yield Example(evidence, target, np.float32(1) - doubtful)
 
-    def talker_examples(self) -> Iterator[Example]:
-        for truth, behind in zip(self.truth, self.behind_db, strict=True):
+    def talker_examples(self, talkers: list[int] | None = None) -> Iterator[Example]:
+        chosen = talkers or slice(None)
+        for truth, behind in zip(self.truth[chosen], self.behind_db[chosen], strict=True):
             if truth.sum() < 2 * FRAMES_BEFORE_BIRTH:
                 continue
             # Now and then the host is a worse node, as when the best one has stopped.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,10 +50,12 @@ def _table(size: Points, rng: np.random.Generator) -> tuple[list[Points], list[P
     return seats, nodes + [rng.uniform(0.3, size - 0.3) for _ in range(rng.integers(4))]
 
 
-def _scattered(size: Points, rng: np.random.Generator) -> tuple[list[Points], list[Points]]:
+def _scattered(
+    size: Points, rng: np.random.Generator, counts: Sequence[int] = (1, 1, 2, 3, 4, 5, 6, 7, 7, 8)
+) -> tuple[list[Points], list[Points]]:
     """Talkers across the floor, each with some nodes about them, and more nodes anywhere."""
     apart = np.sqrt(size[0] * size[1]) * rng.uniform(0.2, 0.32)
-    wanted = rng.choice([1, 1, 2, 3, 4, 5, 6, 7, 7, 8])
+    wanted = rng.choice(counts)
     seats: list[Points] = []
     for spot in rng.uniform([0.8, 0.8, 1.1], np.r_[size[:2] - 0.8, 1.7], (100, 3)):
         if len(seats) < wanted and all(np.linalg.norm(spot - seat) > apart for seat in seats):
@@ -65,6 +67,10 @@ def _scattered(size: Points, rng: np.random.Generator) -> tuple[list[Points], li
     ]
     spare = rng.uniform([0.3, 0.3, 0.8], np.r_[size[:2] - 0.3, 1.8], (rng.integers(1, 8), 3))
     return seats, nodes + list(spare)
+
+
+def _thronged(size: Points, rng: np.random.Generator) -> tuple[list[Points], list[Points]]:
+    return _scattered(size, rng, range(4, 9))
 
 
 def _far(size: Points, rng: np.random.Generator) -> tuple[list[Points], list[Points]]:
@@ -111,23 +117,26 @@ def render(
     speech: list[list[Signal]],
     talking: bool,
     lone: bool,
+    lively: bool,
     appliance: Callable[[int, np.random.Generator], Signal] | None,
     rng: np.random.Generator,
 ) -> Scene:
     """A table or an open floor, with or without a crowd and unequal nodes.
 
-    Unless `appliance` makes a sound, there may be a synthetic one.
+    Unless `appliance` makes a sound, there may be a synthetic one. A `lively` scene has
+    people who halt, breathe and vary their voices more, and is mostly a floor full of them.
     """
-    at_table = lone or rng.random() < 0.55
+    at_table = lone or rng.random() < (0.25 if lively else 0.55)
     length = rng.uniform(3.5, 10) if at_table else rng.uniform(8, 25)
     size = np.array([length, max(3, length * rng.uniform(0.4, 0.9)), 2.2 + length * 0.15])
     size[2] *= rng.uniform(0.9, 1.25)
     room = Room(size, rng.uniform(0.2, 0.7), rng.uniform(0.95, 1.6), rng.choice([1, 1, 1.2, 1.6]))
-    seats, places = (_far if lone else _table if at_table else _scattered)(size, rng)
+    floor = _thronged if lively else _scattered
+    seats, places = (_far if lone else _table if at_table else floor)(size, rng)
     nodes = np.clip(np.array(places) - [0, 0, rng.uniform(0.05, 0.3)], 0.2, size - 0.2)
 
     def voice() -> list[Signal]:
-        return new_talker(speech[rng.choice(len(speech))], 16, rng)
+        return new_talker(speech[rng.choice(len(speech))], 16, lively, rng)
 
     dry, truth = _conversation(
         [voice() for _ in seats], rng.random() < 0.15 + 0.75 * (at_table and not lone), rng
@@ -145,7 +154,7 @@ def render(
         np.median([np.square(np.abs(t[:, 200:4000])).mean(1).max() for t in transfers]) ** 0.5
     )
 
-    if appliance or rng.random() < (0.45 if talking else 0.9):
+    if appliance or rng.random() < (0.2 if lively else 0.45 if talking else 0.9):
         place = rng.uniform(0.3, size - 0.3)
         if rng.random() < 0.4:  # right beside a node, which then takes it for its own talker
             place = np.clip(_around(nodes[-1], 0.3, 1.5, rng), 0.1, size - 0.1)
@@ -153,7 +162,7 @@ def render(
         sources.append(sound * np.float32(10 ** rng.uniform(-0.8, 0.05)))
         transfers.append(acoustics.responses(room, place, np.zeros(3), nodes, rng)[0])
     snr_db = rng.uniform(*((4, 32) if lone else (14, 42) if at_table else (8, 30)))
-    crowded = 0.5 if lone else 0.4 if len(seats) == 1 or not talking else 0.1
+    crowded = 0.5 + 0.3 * lively if lone else 0.4 if len(seats) == 1 or not talking else 0.1
     if not appliance and rng.random() < crowded:
         crowd = _crowd([voice() for _ in range(5)], rng)
         sources.append(crowd * np.float32(loudness * 10 ** (-rng.uniform(3, 18) / 20 - 0.1 * lone)))

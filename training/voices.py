@@ -60,16 +60,34 @@ def load(folder: Path) -> list[list[Signal]]:
     ]
 
 
-def new_talker(sentences: list[Signal], seconds: float, rng: np.random.Generator) -> list[Signal]:
+def _halting(sentence: Signal, rng: np.random.Generator) -> Signal:
+    """The sentence with a few pauses at its quiet moments, and breaths in some of them."""
+    step = 4 * LABEL_STEP
+    power = np.square(sentence[: len(sentence) // step * step]).reshape(-1, step).mean(axis=1)
+    quiet = np.flatnonzero(power < np.quantile(power, 0.25))
+    breaks = np.sort(rng.choice(quiet, rng.integers(4))) * step + step // 2
+    parts: list[Signal] = []
+    for words in np.split(sentence, breaks):
+        breath = rng.standard_normal(int(rng.uniform(0.15, 0.45) * RATE), np.float32)
+        breath = coloured(breath, 6, rng, rng.uniform(-20, 0)) * np.hanning(len(breath))
+        breath *= sentence.std() / breath.std() * 10 ** (rng.uniform(-50, -18) / 20)
+        parts += [breath.astype(np.float32), np.zeros(rng.integers(RATE // 6), np.float32), words]
+    return np.concatenate(parts)
+
+
+def new_talker(
+    sentences: list[Signal], seconds: float, lively: bool, rng: np.random.Generator
+) -> list[Signal]:
     """Phrases at unit power in a new voice: another pitch, timbre, recording booth and hiss."""
     parts: list[Signal] = []
     while sum(map(len, parts)) < seconds * RATE:
         sentence = sentences[rng.integers(len(sentences))]
+        sentence = _halting(sentence, rng) if lively else sentence
         parts += [sentence, np.zeros(int(rng.uniform(0, 0.25) * RATE), np.float32)]
     speech = soxr.resample(np.concatenate(parts), RATE * rng.uniform(0.8, 1.25), RATE, "LQ")
 
     # People stress and swallow syllables more than a synthesiser does.
-    knots = rng.normal(0, rng.uniform(1, 4.5), len(speech) // 4000 + 2)
+    knots = rng.normal(0, rng.uniform(1, 8 if lively else 4.5), len(speech) // 4000 + 2)
     speech *= np.repeat(10 ** (_stretch(knots, len(speech) // 32 + 1) / 20), 32)[: len(speech)]
     booth = noise_tail(rng.uniform(0.05, 0.35), rng) * 10 ** (rng.uniform(-30, -6) / 20)
     booth[0] = 1

@@ -78,9 +78,11 @@ def all_agree(views: dict[int, View]) -> bool:
     )
 
 
-def _kept(before: Score, after: Score) -> Iterator[bool]:
-    pairs = zip(before.talkers, after.talkers, strict=True)
-    return (old.match == new.match for old, new in pairs if old.match)
+def _kept(before: Score, after: Score, site: Site, since: float) -> Iterator[bool]:
+    """Somebody who says nothing more shows no label."""
+    for old, new in zip(before.talkers, after.talkers, strict=True):
+        if old.match and any(end > since for _, end in site.truth[old.name]):
+            yield old.match == new.match
 
 
 def _share(flags: Collection[bool]) -> str:
@@ -109,7 +111,7 @@ def stops(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
                 orphans = [label for label, host in hosts.items() if host == victim + 1]
                 takeovers += [_first(moments, _is_hosted, parts, label) for label in orphans]
                 after = site.score(run, FAILURE + RECOVERY)
-                kept += _kept(before, after)
+                kept += _kept(before, after, site, FAILURE + RECOVERY)
                 stopped.append(after.cd)
             steady.append(site.score(whole, FAILURE + RECOVERY).cd)
         in_time = _share([time <= RECOVERY for time in takeovers])
@@ -136,7 +138,7 @@ def restarts(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
                 run, moments = watched(site, design, conditions, RETURN)
                 rejoins.append(_first(moments, all_agree))
                 after = site.score(run, RETURN + RECOVERY, nodes=[victim])
-                kept += _kept(before, after)
+                kept += _kept(before, after, site, RETURN + RECOVERY)
                 rejoined.append(after.cd)
                 steady.append(site.score(whole, RETURN + RECOVERY).cd)
         scores = (f"{fmean(x):.1f}" for x in (steady, rejoined))
@@ -165,7 +167,8 @@ def splits(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
                 run, moments = watched(site, design, conditions, RETURN)
                 heals.append(_first(moments, all_agree))
                 after = site.score(run, RETURN + RECOVERY, nodes=[0])
-                kept += _kept(site.score(run, 10, 20), after) if start else []
+                if start:
+                    kept += _kept(site.score(run, 10, 20), after, site, RETURN + RECOVERY)
                 apart = _best_of_halves(site, run, _half(site), 20 + RECOVERY)
                 unharmed = site.score(whole, 20 + RECOVERY).cd
                 doubles = site.score(run, RETURN + WATCHED, nodes=[0]).extra

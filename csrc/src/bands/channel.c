@@ -8,6 +8,8 @@
 #define NOISE_RISE 5 /* tracked units per frame: 1.2 dB a second */
 #define SUNK TRACKED_DB(3)
 #define SETTLING_FRAMES 8
+#define ALERT_BANDS 4 /* with an onset at once, which a dead microphone's hiss never has */
+#define ALERT_FRAMES 256
 #define GUESSED_FRAMES 0x0f /* as a mask of `heard` */
 
 static const uint16_t BAND_BITS[DMVAD_BANDS] = {1,   2,   4,    8,    16,   32,   64,    128,
@@ -44,6 +46,10 @@ static void advance(dmvad_channel_t *channel, const int16_t *level, bool heard) 
     }
     channel->onsets[row] = heard ? onsets : 0;
     channel->heard = (uint8_t)(channel->heard << 1 | heard);
+    if (dmvad_count_bits(channel->onsets[row]) >= ALERT_BANDS)
+        channel->alert_frames = ALERT_FRAMES;
+    else if (channel->alert_frames)
+        channel->alert_frames--;
     channel->mean_noise = (int16_t)(noise_sum / DMVAD_BANDS >> TRACKED);
     channel->age = (uint8_t)dmvad_min(channel->age + 1, UINT8_MAX);
     channel->silent_frames = 0;

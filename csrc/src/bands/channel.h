@@ -23,6 +23,7 @@ typedef struct {
     uint8_t age;   /* frames since the noise floor started; saturates */
     uint8_t gain_changes;
     uint16_t silent_frames; /* since the last sound or guess; saturates */
+    uint16_t alert_frames;  /* for which it still counts as hearing the room */
     dmvad_floor_t floor;
 } dmvad_channel_t;
 

@@ -1,6 +1,8 @@
 #include "bands/hosting.h"
 
 #define MATURE_FRAMES 100
+#define FOLLOWER_MARGIN                                                                            \
+    22                 /* over the host's quality; both are of the same frames, so it is small */
 #define DEAF_FRAMES 32 /* of digital silence, after which a host offers its talkers to others */
 #define MOST_LIFT 160
 #define MOST_CLARITY 95
@@ -30,8 +32,8 @@ uint8_t dmvad_followed_quality(const dmvad_followed_t *followed, const dmvad_cha
         return 0;
     int lift =
         dmvad_max(followed->scout_in_speech - followed->scout_in_silence, 0) * MOST_LIFT >> 16;
-    return (uint8_t)(lift +
-                     dmvad_min(dmvad_signature_clarity(&followed->signature, own), MOST_CLARITY));
+    int clarity = dmvad_min(dmvad_signature_clarity(&followed->signature, own), MOST_CLARITY);
+    return (uint8_t)dmvad_max(lift + clarity, 1); /* 0 asks for another host */
 }
 
 /* The seat whose `followed` has this value, or -1. */
@@ -49,6 +51,7 @@ int dmvad_hosting_free_seat(const dmvad_listener_t *listener) {
 static void take_seat(dmvad_listener_t *listener, int seat, const dmvad_followed_t *followed) {
     listener->hosted[seat] =
         (dmvad_hosted_t){.followed = (uint8_t)(followed - listener->followed + 1)};
+    listener->has_hosted = true;
     dmvad_listener_forget_agreements(listener, seat);
 }
 
@@ -102,8 +105,7 @@ static bool should_claim(const dmvad_listener_t *listener, const dmvad_followed_
         return false;
     if (entry->orphan || !entry->quality) /* the better a node hears, the sooner it steps in */
         return followed->orphan_frames > (96 - quality) / 3;
-    return followed->speech_frames >= MATURE_FRAMES &&
-           quality > entry->quality + DMVAD_CLAIM_MARGIN;
+    return followed->speech_frames >= MATURE_FRAMES && quality > entry->quality + FOLLOWER_MARGIN;
 }
 
 static void review(dmvad_listener_t *listener, int index, const dmvad_moment_t *moment) {
@@ -120,6 +122,7 @@ static void review(dmvad_listener_t *listener, int index, const dmvad_moment_t *
         return;
     }
     uint8_t quality = dmvad_followed_quality(followed, moment->view.own);
+    followed->inherited |= entry->orphan || (!entry->quality && entry->host != listener->id);
     int orphan_frames = dmvad_min(followed->orphan_frames + DMVAD_AGREEMENT_PERIOD, UINT8_MAX);
     followed->orphan_frames = (uint8_t)(entry->orphan || !entry->quality ? orphan_frames : 0);
     /* When a split heals the later claim wins, though it may be from a node that only stood in. */
@@ -129,7 +132,6 @@ static void review(dmvad_listener_t *listener, int index, const dmvad_moment_t *
     } else if ((usurped || should_claim(listener, followed, entry, quality)) &&
                (seat = dmvad_hosting_free_seat(listener)) >= 0) {
         take_seat(listener, seat, followed);
-        followed->inherited = followed->orphan_frames && entry->host != listener->id;
         dmvad_entry_claim(entry, listener->id, quality);
     }
 }

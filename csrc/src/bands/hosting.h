@@ -4,8 +4,12 @@
 
 #include "bands/listener.h"
 
-/* By how much a node's quality must exceed the host's before it takes a talker over. */
+/* A difference in quality that is no chance, even between two voices. */
 #define DMVAD_CLAIM_MARGIN 40
+
+static inline bool dmvad_is_heard_better(const dmvad_entry_t *talker, const dmvad_entry_t *other) {
+    return talker->quality > other->quality + DMVAD_CLAIM_MARGIN;
+}
 
 /* The followed talker's entry, or NULL once they have left the roster. */
 dmvad_entry_t *dmvad_followed_entry(dmvad_followed_t *followed, const dmvad_roster_t *roster);

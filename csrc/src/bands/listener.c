@@ -4,8 +4,16 @@
 #include "bands/hosting.h"
 #include "dsp/integer.h"
 
-#define START 140 /* probabilities, in 255ths, at which speech starts and stops */
-#define STOP 115
+/* Probabilities, in 255ths, at which speech starts and stops. */
+#define TALKER_START 150
+#define TALKER_STOP 115
+#define SCOUT_START 160
+#define SCOUT_STOP 125
+
+/* A tracker that is often unsure lets in other voices, so its thresholds rise. In 255ths. */
+#define USUAL_WAVERING 25
+#define MOST_CAUTION 40
+
 #define CONFIDENT 176 /* from here up, the scout's speech earns a candidate credit */
 #define THEN                                                                                       \
     (1u << (DMVAD_LEARNING_LAG - DMVAD_PROMPT_LAG)) /* in an activity: the frame learned from */
@@ -51,14 +59,31 @@ void dmvad_listener_consider(dmvad_listener_t *listener, uint16_t id, int32_t ki
     seated[least] = kinship;
 }
 
-static bool run(const dmvad_listener_t *listener, const dmvad_moment_t *moment,
-                const dmvad_network_t *network, const dmvad_signature_t *signature,
-                dmvad_tracker_t *tracker, bool spoke) {
+/* Returns the probability of speech. */
+static int run(const dmvad_listener_t *listener, const dmvad_moment_t *moment,
+               const dmvad_network_t *network, const dmvad_signature_t *signature,
+               dmvad_tracker_t *tracker) {
     dmvad_evidence_t evidence;
     dmvad_evidence_weigh(signature, &listener->surroundings, &moment->view, moment->cues,
                          tracker->leak_echo, &evidence);
     tracker->verdict = listener->classify(network, &evidence, &tracker->memory);
-    return tracker->verdict.prompt >= (spoke ? STOP : START);
+    return tracker->verdict.prompt;
+}
+
+static bool decide(dmvad_tracker_t *tracker, int probability, bool spoke) {
+    int wavering = 4 * probability * (255 - probability);
+    tracker->wavering = (uint16_t)(tracker->wavering + ((wavering - tracker->wavering) >> 8));
+    int caution = dmvad_clamp((tracker->wavering >> 8) - USUAL_WAVERING, 0, MOST_CAUTION);
+    return probability >= (spoke ? TALKER_STOP : TALKER_START) + caution;
+}
+
+/* Beside a dead microphone every sound seems near, so only neighbours that hear the room count. */
+static dmvad_moment_t without_the_deaf(dmvad_moment_t moment) {
+    FOR_VIEW (v) {
+        if (moment.view.neighbours[v] && !moment.view.neighbours[v]->alert_frames)
+            moment.view.neighbours[v] = NULL;
+    }
+    return moment;
 }
 
 static unsigned past_onsets(const dmvad_channel_t *channel) {
@@ -79,17 +104,28 @@ static uint64_t track(dmvad_listener_t *listener, const dmvad_moment_t *moment) 
             continue;
         dmvad_tracker_t *tracker = &listener->hosted[seat].tracker;
         const dmvad_signature_t *signature = &dmvad_hosted_talker(listener, seat)->signature;
-        bool speech =
-            run(listener, moment, &dmvad_talker_network, signature, tracker, entry->activity & 1);
-        dmvad_entry_decide(entry, moment->frame - DMVAD_PROMPT_LAG, speech,
-                           tracker->verdict.prompt);
+        int probability = run(listener, moment, &dmvad_talker_network, signature, tracker);
+        dmvad_entry_decide(entry, moment->frame - DMVAD_PROMPT_LAG,
+                           decide(tracker, probability, entry->activity & 1), (uint8_t)probability);
         joined |= entry->activity;
     }
     return joined;
 }
 
-void dmvad_listener_track(dmvad_listener_t *listener, const dmvad_moment_t *moment) {
-    track(listener, moment);
+void dmvad_listener_track(dmvad_listener_t *listener, const dmvad_moment_t *whole) {
+    dmvad_moment_t moment = without_the_deaf(*whole);
+    track(listener, &moment);
+}
+
+/* A stand-in confuses its talker with others, and would drift towards a nearer one. */
+static bool may_learn(const dmvad_followed_t *talker, const dmvad_moment_t *moment) {
+    for (int i = 0; talker->inherited && i < moment->roster->capacity; i++) {
+        const dmvad_entry_t *other = &moment->roster->entries[i];
+        if (dmvad_entry_is_live(other) && other->label != talker->label &&
+            dmvad_entry_speaks(other, moment->frame - DMVAD_LEARNING_LAG))
+            return false;
+    }
+    return true;
 }
 
 /* A signature that learned from its own mistakes would make more of them. So the scout must agree
@@ -104,7 +140,7 @@ static void refine(dmvad_listener_t *listener, const dmvad_moment_t *moment) {
             speaking++;
         }
     }
-    if (speaking == 1 && !listener->knob.suspicion &&
+    if (speaking == 1 && !listener->knob.suspicion && may_learn(talker, moment) &&
         scout_then(listener, moment->frame) * 257 >= talker->scout_in_speech * 7 / 10)
         dmvad_signature_learn(&talker->signature, &moment->view, DMVAD_LEARNING_LAG,
                               past_onsets(moment->view.own));
@@ -118,17 +154,19 @@ static void note_speech(dmvad_followed_t *followed, int scout_probability) {
     int shift = dmvad_min(dmvad_bit_length(followed->speech_frames), 8);
     average(&followed->scout_in_speech, scout_probability, shift);
     followed->speech_frames = (uint16_t)dmvad_min(followed->speech_frames + 1, UINT16_MAX);
+    if (followed->trial)
+        followed->trial--;
 }
 
 static void scout(dmvad_listener_t *listener, const dmvad_moment_t *moment, uint64_t hosted) {
     dmvad_candidate_t *candidate = &listener->candidate;
-    bool speech = run(listener, moment, &dmvad_scout_network, &listener->surroundings.nearest,
-                      &listener->scout, candidate->activity & 1);
-    int probability = listener->scout.verdict.prompt;
+    int probability = run(listener, moment, &dmvad_scout_network, &listener->surroundings.nearest,
+                          &listener->scout);
     listener->scout_history[(moment->frame - DMVAD_PROMPT_LAG) % DMVAD_CHANNEL_HISTORY] =
         (uint8_t)probability;
 
-    speech = speech && !(hosted & 0xff);
+    bool speech =
+        probability >= (candidate->activity & 1 ? SCOUT_STOP : SCOUT_START) && !(hosted & 0xff);
     candidate->activity = candidate->activity << 1 | speech;
     if (speech)
         note_speech(&candidate->voice, probability);
@@ -158,14 +196,15 @@ static void follow(dmvad_listener_t *listener, const dmvad_moment_t *moment, uin
 
         /* An onset here and at the host alike is most likely the talker's. */
         int place = remote && !own_talker_spoke ? dmvad_listener_place(listener, entry->host) : -1;
-        if (place >= 0)
+        if (place >= 0 && may_learn(followed, moment))
             dmvad_signature_learn(&followed->signature, &moment->view, DMVAD_LEARNING_LAG,
                                   past_onsets(moment->view.own) &
                                       past_onsets(moment->view.neighbours[place]));
     }
 }
 
-void dmvad_listener_step(dmvad_listener_t *listener, const dmvad_moment_t *moment) {
+void dmvad_listener_step(dmvad_listener_t *listener, const dmvad_moment_t *whole) {
+    const dmvad_moment_t heard = without_the_deaf(*whole), *moment = &heard;
     const dmvad_channel_t *own = moment->view.own;
     dmvad_rhythm_push(&listener->rhythm, own->onsets[own->newest]);
     uint64_t hosted = track(listener, moment);
@@ -174,7 +213,7 @@ void dmvad_listener_step(dmvad_listener_t *listener, const dmvad_moment_t *momen
     follow(listener, moment, hosted);
     if (!dmvad_listener_has_turn(listener, moment->frame))
         return;
-    dmvad_knob_watch(&listener->knob, &moment->view,
+    dmvad_knob_watch(&listener->knob, &whole->view,
                      dmvad_signature_clarity(&listener->surroundings.nearest, own));
     dmvad_hosting_review(listener, moment);
     dmvad_census_take(listener, moment);

@@ -17,12 +17,14 @@
 #define DMVAD_FOLLOWED 8 /* talkers, the hosted ones among them */
 #define DMVAD_HOSTED 3
 #define DMVAD_CANDIDATE_ROW DMVAD_HOSTED
+#define DMVAD_TRIAL_FRAMES 40
 #define DMVAD_LEARNING_LAG 7 /* frames, by which a neighbour's decisions have arrived */
 
 typedef struct {
     dmvad_memory_t memory;
     int16_t leak_echo[DMVAD_BANDS];
     dmvad_verdict_t verdict;
+    uint16_t wavering; /* the mean of 4 p (1 - p), in 65025ths */
 } dmvad_tracker_t;
 
 typedef struct {
@@ -32,6 +34,7 @@ typedef struct {
     uint16_t speech_frames;                     /* saturates */
     uint8_t entry;                              /* where the roster had the label last */
     uint8_t orphan_frames;
+    uint8_t trial;  /* frames that a new talker must yet speak to prove their signature */
     bool inherited; /* from a lost host: no double, however poorly it is told from others here */
 } dmvad_followed_t;
 
@@ -53,6 +56,9 @@ typedef struct {
     uint16_t neighbours[DMVAD_VIEW]; /* the id that each place in the view was learned for, or 0 */
     uint8_t talkers;                 /* the roster's capacity */
     uint8_t speakers;                /* the user's hint, or 0 */
+    uint8_t overheard; /* candidates that were plainly somebody else's talker; saturates */
+    uint8_t wariness;  /* points of resemblance, added after entering doubles */
+    bool has_hosted;   /* anyone, since it started */
 
     dmvad_knob_t knob;
     dmvad_rhythm_t rhythm;

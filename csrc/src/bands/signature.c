@@ -112,3 +112,30 @@ int dmvad_signature_clarity(const dmvad_signature_t *signature, const dmvad_chan
         return 0;
     return dmvad_max((signature->level.mean >> TRACKED) - own->mean_noise, 0);
 }
+
+bool dmvad_signature_is_near(const dmvad_signature_t *a, const dmvad_signature_t *b, int within) {
+    int largest = 0, sum = 0, count = 0;
+    if (!dmvad_signature_is_mature(a) || !dmvad_signature_is_mature(b))
+        return false;
+    FOR_VIEW (v) {
+        if (dmvad_min(a->advantage[v].cells, b->advantage[v].cells) < DMVAD_SIGNATURE_MATURE / 2)
+            continue;
+        int apart = dmvad_abs(a->advantage[v].mean - b->advantage[v].mean);
+        largest = dmvad_max(largest, apart);
+        sum += apart;
+        count++;
+    }
+    return !count || (largest + sum / count) / 2 < within;
+}
+
+int dmvad_signature_lead(const dmvad_signature_t *a, const dmvad_signature_t *b) {
+    int sum = 0, count = 0;
+    FOR_VIEW (v) {
+        if (dmvad_profile_is_usable(&a->advantage[v]) &&
+            dmvad_profile_is_usable(&b->advantage[v])) {
+            sum += a->advantage[v].mean - b->advantage[v].mean;
+            count++;
+        }
+    }
+    return sum / dmvad_max(count, 1);
+}

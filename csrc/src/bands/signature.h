@@ -32,6 +32,12 @@ typedef struct {
     dmvad_profile_t advantage[DMVAD_VIEW]; /* that level less each neighbour's */
 } dmvad_signature_t;
 
+#define DMVAD_SIGNATURE_MATURE 48 /* cells */
+
+static inline bool dmvad_signature_is_mature(const dmvad_signature_t *signature) {
+    return signature->level.cells >= DMVAD_SIGNATURE_MATURE;
+}
+
 /* The two ends of what a node ever hears, learned with no decisions at all. */
 typedef struct {
     dmvad_signature_t nearest;        /* whatever favours this node most */
@@ -47,5 +53,11 @@ void dmvad_signature_learn(dmvad_signature_t *signature, const dmvad_view_t *vie
 
 /* How far the source's onsets stand above this node's noise, as a level. */
 int dmvad_signature_clarity(const dmvad_signature_t *signature, const dmvad_channel_t *own);
+
+/* Are both mature, and their advantages less than `within` apart, in tracked units? */
+bool dmvad_signature_is_near(const dmvad_signature_t *a, const dmvad_signature_t *b, int within);
+
+/* By how much more `a` favours this node than `b` does, in tracked units. */
+int dmvad_signature_lead(const dmvad_signature_t *a, const dmvad_signature_t *b);
 
 #endif

@@ -154,7 +154,8 @@ static void hear_talker(dmvad_gossip_t *gossip, const heard_t *heard) {
     dmvad_grave_t *grave = dmvad_graves_find(&gossip->graves, record->label);
     if (grave) {
         dmvad_graves_announce(&gossip->graves, grave);
-    } else if (!is_doubt(record) && record->host) {
+    } else if (record->host == gossip->id || (!is_doubt(record) && record->host)) {
+        /* A talker in doubt is no news, except to their own host after its restart. */
         if (!entry && !(entry = spare_entry(&gossip->roster))) {
             gossip->no_room++;
             return;

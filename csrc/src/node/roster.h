@@ -36,6 +36,17 @@ static inline bool dmvad_entry_is_live(const dmvad_entry_t *entry) {
     return entry->label != 0 && !entry->retired;
 }
 
+/* A label is the id of the node that found the talker, and then the frame in which it did. */
+static inline uint16_t dmvad_label_finder(uint32_t label) {
+    return (uint16_t)(label >> 16);
+}
+
+/* Two hosts must choose alike, whatever the clock reads. */
+static inline bool dmvad_label_is_elder(uint32_t label, uint32_t other) {
+    uint16_t later = (uint16_t)(other - label);
+    return later % 0x8000 ? later < 0x8000 : label < other;
+}
+
 /* The decision for `frame`. The newest one holds for later frames; forgotten ones are silent. */
 static inline bool dmvad_entry_speaks(const dmvad_entry_t *entry, uint32_t frame) {
     int32_t age = (int32_t)(entry->frame - frame);
