@@ -7,6 +7,7 @@
 #define ONSET_OVER_NOISE DB(9)
 #define NOISE_RISE 5 /* tracked units per frame: 1.2 dB a second */
 #define SUNK TRACKED_DB(3)
+#define DROWNED TRACKED_DB(12) /* by a moment of near silence, from which it would climb for long */
 #define SETTLING_FRAMES 8
 #define ALERT_BANDS 4 /* with an onset at once, which a dead microphone's hiss never has */
 #define ALERT_FRAMES 256
@@ -66,6 +67,19 @@ static void fall_silent(dmvad_channel_t *channel) {
     }
 }
 
+/* Lift the noise if it lies at least `depth` under `floor`. If that is too far, it soon falls. */
+static void lift_noise(dmvad_channel_t *channel, int floor, int depth) {
+    int sum = 0;
+    for (int b = DMVAD_BANDS - DMVAD_FLOOR_BANDS; b < DMVAD_BANDS; b++)
+        sum += channel->noise[b];
+    int sunk = floor - sum / DMVAD_FLOOR_BANDS;
+    if (sunk < depth)
+        return;
+    FOR_BANDS (b)
+        channel->noise[b] =
+            (int16_t)dmvad_min(channel->noise[b] + sunk + SUNK, UINT8_MAX << TRACKED);
+}
+
 void dmvad_channel_push(dmvad_channel_t *channel, const dmvad_sound_t *sound) {
     if (!sound->bands[0]) {
         fall_silent(channel);
@@ -84,7 +98,8 @@ void dmvad_channel_push(dmvad_channel_t *channel, const dmvad_sound_t *sound) {
             channel->over_echo[b] = 0;
         }
     }
-    dmvad_floor_push(&channel->floor, sound->bands);
+    if (dmvad_floor_push(&channel->floor, sound->bands))
+        lift_noise(channel, channel->floor.usual + dmvad_min(channel->floor.rise, 0), DROWNED);
     advance(channel, level, true);
 }
 
@@ -104,13 +119,5 @@ void dmvad_channel_guess(dmvad_channel_t *channel, const dmvad_channel_t *guide)
 }
 
 void dmvad_channel_recover(dmvad_channel_t *channel) {
-    int sum = 0;
-    for (int b = DMVAD_BANDS - DMVAD_FLOOR_BANDS; b < DMVAD_BANDS; b++)
-        sum += channel->noise[b];
-    int sunk = channel->floor.usual - sum / DMVAD_FLOOR_BANDS;
-    if (sunk < SUNK)
-        return;
-    FOR_BANDS (b)
-        channel->noise[b] =
-            (int16_t)dmvad_min(channel->noise[b] + sunk + SUNK, UINT8_MAX << TRACKED);
+    lift_noise(channel, channel->floor.usual, SUNK);
 }

@@ -22,7 +22,7 @@ static void measure(dmvad_floor_t *floor) {
     floor->usual = (int16_t)(floor->usual + (dmvad_clamp(floor->rise, -WILD, WILD) >> USUAL_SHIFT));
 }
 
-void dmvad_floor_push(dmvad_floor_t *floor, const uint8_t *bands) {
+bool dmvad_floor_push(dmvad_floor_t *floor, const uint8_t *bands) {
     const uint8_t *upper = bands + DMVAD_BANDS - DMVAD_FLOOR_BANDS;
     uint8_t *least = floor->least[floor->frame / BLOCK];
     bool fresh = floor->frame % BLOCK == 0;
@@ -31,6 +31,8 @@ void dmvad_floor_push(dmvad_floor_t *floor, const uint8_t *bands) {
             least[b] = upper[b];
     floor->frame = (uint8_t)((floor->frame + 1) % (BLOCK * DMVAD_FLOOR_BLOCKS));
     floor->known |= floor->frame == 0;
-    if (floor->known && floor->frame % BLOCK == 0)
+    bool due = floor->known && floor->frame % BLOCK == 0;
+    if (due)
         measure(floor);
+    return due;
 }

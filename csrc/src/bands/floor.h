@@ -21,7 +21,8 @@ typedef struct {
     int16_t rise;     /* of the floor over the usual one; tracked */
 } dmvad_floor_t;
 
-void dmvad_floor_push(dmvad_floor_t *floor, const uint8_t *bands);
+/* Returns whether there is a new reading. */
+bool dmvad_floor_push(dmvad_floor_t *floor, const uint8_t *bands);
 
 /* Forget the last second, but not what is usual. */
 static inline void dmvad_floor_restart(dmvad_floor_t *floor) {
