@@ -60,7 +60,7 @@ static void merge_double(dmvad_listener_t *listener, int seat, const dmvad_momen
     if (!entry)
         return;
     dmvad_followed_t *talker = dmvad_hosted_talker(listener, seat);
-    if (talker->inherited)
+    if (talker->standing != DMVAD_USUAL) /* no double, however poorly it is told from others here */
         return;
     dmvad_account_t account = dmvad_account_for_seat(listener, seat, entry, moment);
     bool phantom = talker->scout_in_speech - talker->scout_in_silence < PHANTOM_LIFT;
@@ -161,7 +161,10 @@ static void settle_candidate(dmvad_listener_t *listener, const dmvad_account_t *
         dismiss_candidate(listener);
     } else if (!account->in_doubt &&
                listener->candidate.credit >= birth_credit(listener, moment->roster)) {
-        enter_candidate(listener, moment);
+        if (dmvad_succeed_stand_in(listener, moment))
+            dismiss_candidate(listener);
+        else
+            enter_candidate(listener, moment);
     }
 }
 

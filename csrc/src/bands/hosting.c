@@ -1,6 +1,7 @@
 #include "bands/hosting.h"
 
 #define MATURE_FRAMES 100
+#define STAND_IN_SCALE 8
 #define FOLLOWER_MARGIN                                                                            \
     22                 /* over the host's quality; both are of the same frames, so it is small */
 #define DEAF_FRAMES 32 /* of digital silence, after which a host offers its talkers to others */
@@ -33,7 +34,13 @@ uint8_t dmvad_followed_quality(const dmvad_followed_t *followed, const dmvad_cha
     int lift =
         dmvad_max(followed->scout_in_speech - followed->scout_in_silence, 0) * MOST_LIFT >> 16;
     int clarity = dmvad_min(dmvad_signature_clarity(&followed->signature, own), MOST_CLARITY);
-    return (uint8_t)dmvad_max(lift + clarity, 1); /* 0 asks for another host */
+    return (uint8_t)dmvad_max(lift + clarity, DMVAD_STAND_IN_QUALITY + 1);
+}
+
+/* The quality that the network is told. 0 asks for another host. */
+static uint8_t declared(const dmvad_followed_t *followed, const dmvad_channel_t *own) {
+    uint8_t quality = dmvad_followed_quality(followed, own);
+    return followed->standing == DMVAD_STAND_IN ? quality / STAND_IN_SCALE : quality;
 }
 
 /* The seat whose `followed` has this value, or -1. */
@@ -82,14 +89,15 @@ void dmvad_hosting_take_over(dmvad_listener_t *listener, int seat, dmvad_followe
                              dmvad_entry_t *entry, const dmvad_channel_t *own) {
     talker.label = entry->label;
     dmvad_hosting_adopt(listener, seat, &talker, own);
-    dmvad_entry_claim(entry, listener->id, dmvad_followed_quality(&talker, own));
+    dmvad_entry_claim(entry, listener->id, declared(&talker, own));
 }
 
 static void follow_neighbours_talkers(dmvad_listener_t *listener, const dmvad_roster_t *roster) {
     dmvad_followed_t *free = dmvad_listener_followed(listener, 0);
     for (int i = 0; free && i < roster->capacity; i++) {
         const dmvad_entry_t *entry = &roster->entries[i];
-        if (dmvad_entry_is_live(entry) && dmvad_listener_sees(listener, entry->host) &&
+        if (dmvad_entry_is_live(entry) && entry->quality > DMVAD_STAND_IN_QUALITY &&
+            dmvad_listener_sees(listener, entry->host) &&
             !dmvad_listener_followed(listener, entry->label)) {
             *free = (dmvad_followed_t){.label = entry->label};
             free = dmvad_listener_followed(listener, 0);
@@ -98,17 +106,33 @@ static void follow_neighbours_talkers(dmvad_listener_t *listener, const dmvad_ro
 }
 
 static bool should_claim(const dmvad_listener_t *listener, const dmvad_followed_t *followed,
-                         const dmvad_entry_t *entry, int quality) {
+                         const dmvad_entry_t *entry, const dmvad_channel_t *own) {
+    int quality = dmvad_followed_quality(followed, own);
     if (entry->host == listener->id)
         return true; /* after a restart from saved state */
     if (!quality || !dmvad_profile_is_usable(&followed->signature.level))
         return false;
+    if (followed->standing == DMVAD_OUSTED)
+        return true;
     if (entry->orphan || !entry->quality) /* the better a node hears, the sooner it steps in */
         return followed->orphan_frames > (96 - quality) / 3;
-    return followed->speech_frames >= MATURE_FRAMES && quality > entry->quality + FOLLOWER_MARGIN;
+    int margin = dmvad_is_stranded(entry) ? FOLLOWER_MARGIN / STAND_IN_SCALE : FOLLOWER_MARGIN;
+    return followed->speech_frames >= MATURE_FRAMES &&
+           declared(followed, own) > entry->quality + margin;
+}
+
+/* Of a talker who is hosted elsewhere. */
+static dmvad_standing_t standing(const dmvad_followed_t *followed, const dmvad_entry_t *entry,
+                                 bool unseated) {
+    if (!dmvad_is_stranded(entry))
+        return DMVAD_USUAL;
+    bool ousted =
+        unseated ? followed->standing != DMVAD_STAND_IN : followed->standing == DMVAD_OUSTED;
+    return ousted ? DMVAD_OUSTED : DMVAD_STAND_IN;
 }
 
 static void review(dmvad_listener_t *listener, int index, const dmvad_moment_t *moment) {
+    const dmvad_channel_t *own = moment->view.own;
     dmvad_followed_t *followed = &listener->followed[index];
     dmvad_entry_t *entry = dmvad_followed_entry(followed, moment->roster);
     int seat = find_seat(listener, index + 1);
@@ -121,18 +145,22 @@ static void review(dmvad_listener_t *listener, int index, const dmvad_moment_t *
         followed->label = 0;
         return;
     }
-    uint8_t quality = dmvad_followed_quality(followed, moment->view.own);
-    followed->inherited |= entry->orphan || (!entry->quality && entry->host != listener->id);
     int orphan_frames = dmvad_min(followed->orphan_frames + DMVAD_AGREEMENT_PERIOD, UINT8_MAX);
     followed->orphan_frames = (uint8_t)(entry->orphan || !entry->quality ? orphan_frames : 0);
-    /* When a split heals the later claim wins, though it may be from a node that only stood in. */
-    bool usurped = unseated && quality > entry->quality;
     if (seat >= 0) {
-        entry->quality = quality;
-    } else if ((usurped || should_claim(listener, followed, entry, quality)) &&
-               (seat = dmvad_hosting_free_seat(listener)) >= 0) {
+        entry->quality = declared(followed, own);
+        return;
+    }
+    /* Of two claims the later wins, though it may be the worse. */
+    bool usurped = unseated && declared(followed, own) > entry->quality;
+    if (entry->host != listener->id)
+        followed->standing = (uint8_t)standing(followed, entry, unseated);
+    if ((usurped || should_claim(listener, followed, entry, own)) &&
+        (seat = dmvad_hosting_free_seat(listener)) >= 0) {
+        if (followed->standing == DMVAD_OUSTED)
+            followed->standing = DMVAD_USUAL;
         take_seat(listener, seat, followed);
-        dmvad_entry_claim(entry, listener->id, quality);
+        dmvad_entry_claim(entry, listener->id, declared(followed, own));
     }
 }
 

@@ -7,6 +7,14 @@
 /* A difference in quality that is no chance, even between two voices. */
 #define DMVAD_CLAIM_MARGIN 40
 
+/* A stand-in declares no higher a quality, and other hosts do. So every node knows whose decisions
+ * not to rely on, and the proper host always wins a talker back. */
+#define DMVAD_STAND_IN_QUALITY 31
+
+static inline bool dmvad_is_stranded(const dmvad_entry_t *talker) {
+    return talker->orphan || talker->quality <= DMVAD_STAND_IN_QUALITY;
+}
+
 static inline bool dmvad_is_heard_better(const dmvad_entry_t *talker, const dmvad_entry_t *other) {
     return talker->quality > other->quality + DMVAD_CLAIM_MARGIN;
 }

@@ -119,7 +119,7 @@ void dmvad_listener_track(dmvad_listener_t *listener, const dmvad_moment_t *whol
 
 /* A stand-in confuses its talker with others, and would drift towards a nearer one. */
 static bool may_learn(const dmvad_followed_t *talker, const dmvad_moment_t *moment) {
-    for (int i = 0; talker->inherited && i < moment->roster->capacity; i++) {
+    for (int i = 0; talker->standing == DMVAD_STAND_IN && i < moment->roster->capacity; i++) {
         const dmvad_entry_t *other = &moment->roster->entries[i];
         if (dmvad_entry_is_live(other) && other->label != talker->label &&
             dmvad_entry_speaks(other, moment->frame - DMVAD_LEARNING_LAG))
@@ -181,13 +181,14 @@ static void scout(dmvad_listener_t *listener, const dmvad_moment_t *moment, uint
 static void follow(dmvad_listener_t *listener, const dmvad_moment_t *moment, uint64_t hosted) {
     uint32_t then = moment->frame - DMVAD_LEARNING_LAG;
     int probability = scout_then(listener, moment->frame);
-    bool own_talker_spoke = hosted & THEN;
     for (int i = 0; i < DMVAD_FOLLOWED; i++) {
         dmvad_followed_t *followed = &listener->followed[i];
         const dmvad_entry_t *entry = dmvad_followed_entry(followed, moment->roster);
-        if (!entry || entry->orphan)
+        if (!entry || entry->orphan || followed->standing == DMVAD_OUSTED)
             continue;
         bool remote = entry->host != listener->id;
+        if (remote && hosted & THEN) /* what is heard here is then this node's own talker */
+            continue;
         if (!dmvad_entry_speaks(entry, then)) {
             average(&followed->scout_in_silence, probability, 8);
             continue;
@@ -195,7 +196,7 @@ static void follow(dmvad_listener_t *listener, const dmvad_moment_t *moment, uin
         note_speech(followed, probability);
 
         /* An onset here and at the host alike is most likely the talker's. */
-        int place = remote && !own_talker_spoke ? dmvad_listener_place(listener, entry->host) : -1;
+        int place = remote ? dmvad_listener_place(listener, entry->host) : -1;
         if (place >= 0 && may_learn(followed, moment))
             dmvad_signature_learn(&followed->signature, &moment->view, DMVAD_LEARNING_LAG,
                                   past_onsets(moment->view.own) &

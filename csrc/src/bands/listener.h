@@ -27,6 +27,14 @@ typedef struct {
     uint16_t wavering; /* the mean of 4 p (1 - p), in 65025ths */
 } dmvad_tracker_t;
 
+/* What a lost host has made of this node's hold on a talker. */
+typedef enum {
+    DMVAD_USUAL,
+    DMVAD_STAND_IN, /* it hosts them, or would, for want of a better node */
+    DMVAD_OUSTED, /* it was their host, and a stand-in has them while it cannot hear or be heard */
+    DMVAD_RETURNED, /* it has taken them back after a restart, with a young signature */
+} dmvad_standing_t;
+
 typedef struct {
     uint32_t label; /* 0 where free */
     dmvad_signature_t signature;
@@ -34,8 +42,8 @@ typedef struct {
     uint16_t speech_frames;                     /* saturates */
     uint8_t entry;                              /* where the roster had the label last */
     uint8_t orphan_frames;
-    uint8_t trial;  /* frames that a new talker must yet speak to prove their signature */
-    bool inherited; /* from a lost host: no double, however poorly it is told from others here */
+    uint8_t trial;    /* frames that a new talker must yet speak to prove their signature */
+    uint8_t standing; /* a dmvad_standing_t */
 } dmvad_followed_t;
 
 typedef struct {
