@@ -8,7 +8,8 @@
 #define SAME_PLACE TRACKED_DB(2)
 #define SAME_SEAT TRACKED_DB(4) /* a host misses some of its talker's speech, which looks new */
 #define STALE_FRAMES 625        /* 20 s: a talker silent for so long can give way */
-#define REMEMBERED 96           /* frames of a double's speech */
+#define TWIN_FRAMES 90
+#define REMEMBERED 96 /* frames of a double's speech */
 
 /* A voice with a share in several talkers' speech, in percent, is only their mixture. */
 #define MIXTURE 88
@@ -42,15 +43,28 @@ static void remember_double(dmvad_listener_t *listener, int row) {
     listener->candidate = (dmvad_candidate_t){.activity = listener->candidate.activity};
 }
 
-/* An elder talker of this host, whose signature has turned out to be the same; or NULL. */
-static dmvad_entry_t *find_twin(dmvad_listener_t *listener, const dmvad_followed_t *talker,
+/* Two talkers of one host share their pulses, so only their times or places can show them up. */
+static bool keeps_the_same_times(const dmvad_agreement_t *agreement) {
+    return agreement->both >= TWIN_FRAMES &&
+           agreement->only_mine + agreement->only_theirs <= agreement->both / 8;
+}
+
+/* An elder talker of this host who has turned out to be the one in `seat`; or NULL. */
+static dmvad_entry_t *find_twin(dmvad_listener_t *listener, int seat,
                                 const dmvad_roster_t *roster) {
-    for (int seat = 0; seat < DMVAD_HOSTED; seat++) {
-        dmvad_entry_t *other = dmvad_hosted_entry(listener, seat, roster);
-        if (other && dmvad_label_is_elder(other->label, talker->label) &&
-            dmvad_signature_is_near(&dmvad_hosted_talker(listener, seat)->signature,
+    const dmvad_followed_t *talker = dmvad_hosted_talker(listener, seat);
+    for (int other = 0; other < DMVAD_HOSTED; other++) {
+        dmvad_entry_t *entry = dmvad_hosted_entry(listener, other, roster);
+        if (!entry || !dmvad_label_is_elder(entry->label, talker->label))
+            continue;
+        const dmvad_agreement_t *agreement =
+            dmvad_listener_agreements(listener, seat) + (entry - roster->entries);
+        if (dmvad_is_stranded(entry) && agreement->distinct)
+            continue;
+        if (keeps_the_same_times(agreement) ||
+            dmvad_signature_is_near(&dmvad_hosted_talker(listener, other)->signature,
                                     &talker->signature, SAME_PLACE))
-            return other;
+            return entry;
     }
     return NULL;
 }
@@ -66,7 +80,7 @@ static void merge_double(dmvad_listener_t *listener, int seat, const dmvad_momen
     bool phantom = talker->scout_in_speech - talker->scout_in_silence < PHANTOM_LIFT;
     dmvad_entry_t *heir = account.likeliest;
     if (account.resemblance < 0 && !(phantom && account.explained >= PHANTOM_MIXTURE))
-        heir = find_twin(listener, talker, moment->roster);
+        heir = find_twin(listener, seat, moment->roster);
     if (heir) {
         dmvad_entry_retire(entry, heir->label);
         remember_double(listener, seat);
@@ -89,8 +103,8 @@ static bool is_in_a_known_place(dmvad_listener_t *listener, const dmvad_roster_t
 }
 
 /* While levels jump, every voice seems to come from a new place. */
-static bool has_new_levels(const dmvad_view_t *view) {
-    bool any = view->own->age <= DMVAD_AGREEMENT_PERIOD;
+static bool has_new_levels(const dmvad_knob_t *knob, const dmvad_view_t *view) {
+    bool any = view->own->age <= DMVAD_AGREEMENT_PERIOD || view->own->gain_changes != knob->changes;
     FOR_VIEW (v) {
         const dmvad_channel_t *other = view->neighbours[v];
         any |= dmvad_channel_is_live(other) && other->age <= DMVAD_AGREEMENT_PERIOD;
@@ -145,6 +159,10 @@ static void enter_candidate(dmvad_listener_t *listener, const dmvad_moment_t *mo
     candidate->voice.trial = DMVAD_TRIAL_FRAMES;
     dmvad_hosting_adopt(listener, seat, &candidate->voice, moment->view.own);
     copy_agreements(listener, DMVAD_CANDIDATE_ROW, seat);
+    /* A candidate is what this node's talkers leave over, so it never agrees with them. */
+    for (int i = 0; i < moment->roster->capacity; i++)
+        if (moment->roster->entries[i].host == listener->id)
+            dmvad_listener_agreements(listener, seat)[i].label = 0;
     dismiss_candidate(listener);
 }
 
@@ -174,7 +192,7 @@ static void judge_candidate(dmvad_listener_t *listener, const dmvad_moment_t *mo
         return;
     dmvad_account_t account = dmvad_account_for_candidate(listener, moment);
     bool known = account.resemblance >= -DMVAD_BENEFIT || account.explained >= MIXTURE;
-    if (!candidate->credit || has_new_levels(&moment->view)) {
+    if (!candidate->credit || has_new_levels(&listener->knob, &moment->view)) {
         if (known)
             remember_double(listener, DMVAD_CANDIDATE_ROW);
         else

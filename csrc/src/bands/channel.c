@@ -7,8 +7,9 @@
 #define ONSET_OVER_NOISE DB(9)
 #define NOISE_RISE 5 /* tracked units per frame: 1.2 dB a second */
 #define SUNK TRACKED_DB(3)
-#define DROWNED TRACKED_DB(12) /* by a moment of near silence, from which it would climb for long  \
-                                */
+#define DROWNED                                                                                    \
+    TRACKED_DB(12) /* by a moment of near silence, from which it would climb for long              \
+                    */
 #define SETTLING_FRAMES 8
 #define ALERT_BANDS 4 /* with an onset at once, which a dead microphone's hiss never has */
 #define ALERT_FRAMES 256

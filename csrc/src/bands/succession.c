@@ -4,7 +4,7 @@
 
 #define OFFER_MARGIN (DMVAD_CLAIM_MARGIN + 15) /* a candidate is judged by its best moments */
 #define RETURN_MARGIN 15
-#define ORPHANS_PLACE TRACKED_DB(3)
+#define SAME_PLACE TRACKED_DB(3)
 #define NEARER TRACKED_DB(1)
 
 /* What a voice shares with a stand-in's talker, if it is theirs. */
@@ -45,12 +45,11 @@ static bool was_found_here(const dmvad_listener_t *listener, const dmvad_entry_t
     return dmvad_label_finder(talker->label) == listener->id && !listener->has_hosted;
 }
 
-static bool is_orphaned_here(dmvad_listener_t *listener, const dmvad_entry_t *talker) {
+static bool may_sit_here(dmvad_listener_t *listener, const dmvad_entry_t *talker) {
     const dmvad_followed_t *followed = dmvad_listener_followed(listener, talker->label);
-    return talker->orphan && followed &&
-           (!dmvad_signature_is_mature(&followed->signature) ||
-            dmvad_signature_is_near(&listener->candidate.voice.signature, &followed->signature,
-                                    ORPHANS_PLACE));
+    return followed && (!dmvad_signature_is_mature(&followed->signature) ||
+                        dmvad_signature_is_near(&listener->candidate.voice.signature,
+                                                &followed->signature, SAME_PLACE));
 }
 
 bool dmvad_succeed_lost_host(dmvad_listener_t *listener, const dmvad_account_t *account, bool known,
@@ -63,7 +62,7 @@ bool dmvad_succeed_lost_host(dmvad_listener_t *listener, const dmvad_account_t *
             continue;
         bool returns = was_found_here(listener, talker) &&
                        (talker->orphan || quality > talker->quality + RETURN_MARGIN);
-        if (returns || is_orphaned_here(listener, talker)) {
+        if (returns || (talker->orphan && may_sit_here(listener, talker))) {
             succeed(listener, talker, returns ? DMVAD_RETURNED : DMVAD_STAND_IN, moment);
             return true;
         }
@@ -71,8 +70,11 @@ bool dmvad_succeed_lost_host(dmvad_listener_t *listener, const dmvad_account_t *
     return false;
 }
 
-/* The unison of a voice and a talker, or 0 if they do not keep to the same times. */
-static int kindred(const dmvad_agreement_t *agreement) {
+/* The unison of the candidate and a stand-in's talker, or 0 if they cannot be the same. */
+static int kindred(dmvad_listener_t *listener, const dmvad_entry_t *talker,
+                   const dmvad_agreement_t *agreement) {
+    if (agreement->both + agreement->only_theirs < KINDRED_FRAMES) /* the stand-in hears nothing */
+        return may_sit_here(listener, talker) ? KINDRED_UNISON : 0;
     if (agreement->both < KINDRED_FRAMES ||
         2 * agreement->both < dmvad_min(agreement->only_mine, agreement->only_theirs))
         return 0;
@@ -85,10 +87,12 @@ bool dmvad_succeed_stand_in(dmvad_listener_t *listener, const dmvad_moment_t *mo
     int best = -1, best_unison = KINDRED_UNISON - 1;
     for (int i = 0; i < moment->roster->capacity; i++) {
         const dmvad_entry_t *talker = &moment->roster->entries[i];
-        if (dmvad_entry_is_live(talker) && dmvad_is_stranded(talker) && !talker->distant &&
-            kindred(&agreements[i]) > best_unison) {
+        if (!dmvad_entry_is_live(talker) || !dmvad_is_stranded(talker) || talker->distant)
+            continue;
+        int unison = kindred(listener, talker, &agreements[i]);
+        if (unison > best_unison) {
             best = i;
-            best_unison = kindred(&agreements[i]);
+            best_unison = unison;
         }
     }
     if (best >= 0 && agreements[best].both < 2 * agreements[best].only_mine)
