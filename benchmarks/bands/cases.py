@@ -44,11 +44,13 @@ class Case:
     def score(self, found: Spans, start: float = 0) -> Score:
         return score(self.truth, found, duration=self.seconds, start=start)
 
-    def detect(self, start: float = 0, **options: Any) -> Score:
+    def found(self, **options: Any) -> Spans:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DmvadWarning)
-            result = detect(self.nodes, SAMPLE_RATE, **options)
-        return self.score(by_talker(result.segments), start)
+            return by_talker(detect(self.nodes, SAMPLE_RATE, **options).segments)
+
+    def detect(self, start: float = 0, **options: Any) -> Score:
+        return self.score(self.found(**options), start)
 
 
 def kinds(folders: Iterable[Path]) -> dict[str, list[Path]]:

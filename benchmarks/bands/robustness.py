@@ -20,23 +20,27 @@ from benchmarks.markdown import table
 SETTLED = 20  # seconds, from which a stream is scored
 
 
+def _outcome(case: Case, stream: bool) -> tuple[float, tuple[int, int]]:
+    """The CD, and the miscount. A stream's first words cost it no CD, but every label counts."""
+    found = case.found(stream=stream)
+    return case.score(found, SETTLED * stream).cd, miscount(case.score(found))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="What each mishap costs the default method.")
     parser.add_argument("scenes", type=Path, nargs="+", metavar="SCENE")
     parser.add_argument("--stream", action="store_true")
-    parser.add_argument("--victims", type=int, default=3, metavar="N")
+    parser.add_argument("--victims", type=int, default=6, metavar="N")
     args = parser.parse_args()
-    options = {"stream": args.stream, "start": SETTLED * args.stream}
 
     runs = defaultdict(list)
     for folder in args.scenes:
         case = Case.read(folder)
-        clean = case.detect(**options)
+        clean_cd, clean_count = _outcome(case, args.stream)
         for name, mishap in MISHAPS.items():
             for victim in range(1 if name.startswith("all") else len(case.nodes))[: args.victims]:
-                marks = Case(mishap(case.nodes, victim), case.truth).detect(**options)
-                worse = np.greater(miscount(marks), miscount(clean))
-                runs[name].append((clean.cd - marks.cd, *worse))
+                cd, count = _outcome(Case(mishap(case.nodes, victim), case.truth), args.stream)
+                runs[name].append((clean_cd - cd, *np.greater(count, clean_count)))
 
     header = ["Mishap", "Runs", "CD lost, mean", "worst", "Lost a talker", "Invented one"]
     rows = []

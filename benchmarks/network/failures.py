@@ -12,11 +12,13 @@ from benchmarks.markdown import table
 from benchmarks.network.site import Site
 from dmvad_embedded.network import Conditions, Design, Node, Run, Split, simulate
 from dmvad_embedded.network.outcome import hops_from, neighbours_of
+from dmvad_embedded.network.transcript import witnesses
 from dmvad_embedded.scoring import Score
 
 FAILURE, RECOVERY = 30.0, 3.0  # seconds: when, and the time allowed
 RETURN = 40.0
 WATCHED = 10.0
+LATER = 60.0  # seconds after a healing, by which everybody has spoken
 
 
 class View(NamedTuple):
@@ -85,6 +87,12 @@ def _kept(before: Score, after: Score, site: Site, since: float) -> Iterator[boo
             yield old.match == new.match
 
 
+def _listed(before: Score, run: Run) -> Iterator[bool]:
+    """Each talker's label still has a host when the run ends."""
+    hosted = {str(x.label) for k in witnesses(run) for x in run.nodes[k].talkers if x.host}
+    return (talker.match in hosted for talker in before.talkers if talker.match)
+
+
 def _share(flags: Collection[bool]) -> str:
     return f"{sum(flags)} of {len(flags)}"
 
@@ -100,6 +108,7 @@ def stops(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
     rows = []
     for kind, folders in scenes.items():
         kept: list[bool] = []
+        listed: list[bool] = []
         elections, takeovers, steady, stopped = [], [], [], []
         for site in map(Site.read, folders):
             whole = simulate(site, site.links, design)
@@ -112,16 +121,15 @@ def stops(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
                 takeovers += [_first(moments, _is_hosted, parts, label) for label in orphans]
                 after = site.score(run, FAILURE + RECOVERY)
                 kept += _kept(before, after, site, FAILURE + RECOVERY)
+                listed += _listed(before, run)
                 stopped.append(after.cd)
             steady.append(site.score(whole, FAILURE + RECOVERY).cd)
         in_time = _share([time <= RECOVERY for time in takeovers])
         scores = (f"{fmean(x):.1f}" for x in (steady, stopped, [min(stopped)]))
-        rows.append(
-            [kind, len(stopped), _longest(elections), in_time, _longest(takeovers), _share(kept)]
-        )
-        rows[-1] += scores
+        times = _longest(elections), in_time, _longest(takeovers)
+        rows.append([kind, len(stopped), *times, _share(listed), _share(kept), *scores])
     header = ["Scene", "Stops", "New root, s", "Taken over in 3 s", "Slowest, s", "Labels kept"]
-    return table([*header, "CD unharmed", "CD after", "Worst stop"], rows)
+    return table([*header, "Speech under them", "CD unharmed", "CD after", "Worst stop"], rows)
 
 
 def restarts(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
@@ -143,8 +151,8 @@ def restarts(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
                 steady.append(site.score(whole, RETURN + RECOVERY).cd)
         scores = (f"{fmean(x):.1f}" for x in (steady, rejoined))
         rows.append([kind, len(rejoins), _longest(rejoins), _share(kept), *scores])
-    header = ["Scene", "Restarts", "All agree, s", "Labels kept", "CD unharmed", "CD at that node"]
-    return table(header, rows)
+    header = ["Scene", "Restarts", "All agree, s", "Speech under old label"]
+    return table([*header, "CD unharmed", "CD at that node"], rows)
 
 
 def _half(site: Site) -> set[int]:
@@ -164,20 +172,23 @@ def splits(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
             for site in map(Site.read, folders):
                 whole = simulate(site, site.links, design)
                 conditions = Conditions(splits=[Split(_half(site), start, RETURN)])
-                run, moments = watched(site, design, conditions, RETURN)
+                longer = site.looped(RETURN + LATER + 20)
+                run, moments = watched(longer, design, conditions, RETURN)
                 heals.append(_first(moments, all_agree))
                 after = site.score(run, RETURN + RECOVERY, nodes=[0])
                 if start:
                     kept += _kept(site.score(run, 10, 20), after, site, RETURN + RECOVERY)
                 apart = _best_of_halves(site, run, _half(site), 20 + RECOVERY)
                 unharmed = site.score(whole, 20 + RECOVERY).cd
-                doubles = site.score(run, RETURN + WATCHED, nodes=[0]).extra
-                scores.append((unharmed, apart, after.cd, len(doubles)))
-            *means, extra = zip(*scores, strict=True)
-            cells = [_longest(heals), _share(kept) if kept else "", sum(extra)]
+                soon = site.score(run, RETURN + WATCHED, nodes=[0]).extra
+                later = longer.score(run, RETURN + LATER, nodes=[0]).extra
+                scores.append((unharmed, apart, after.cd, len(soon), len(later)))
+            *means, doubles, lasting = zip(*scores, strict=True)
+            cells = [_longest(heals), _share(kept) if kept else "", sum(doubles), sum(lasting)]
             rows.append([kind, f"{start:.0f} s", *(f"{fmean(x):.1f}" for x in means), *cells])
     header = ["Scene", "Split from", "CD unharmed", "CD apart", "CD healed", "All agree, s"]
-    return table([*header, "Labels kept", "Extra talkers"], rows, labels=2)
+    header += ["Speech under old label", "Doubles after 10 s", "after 60 s"]
+    return table(header, rows, labels=2)
 
 
 def _best_of_halves(site: Site, run: Run, half: set[int], start: float) -> float:

@@ -107,10 +107,31 @@ static void a_double_needs_both_the_beats_and_the_times(void) {
     CHECK(resemblance(true, 0x0300) < 0);
 }
 
+static void hold_level(dmvad_channel_t *channel, uint8_t level, int frames) {
+    dmvad_sound_t sound = {0};
+    memset(sound.bands, level, DMVAD_BANDS);
+    while (frames--)
+        dmvad_channel_push(channel, &sound);
+}
+
+static void the_noise_comes_back_from_a_dropout_and_stays_down_when_a_fan_stops(void) {
+    dmvad_channel_t channel = {0};
+    hold_level(&channel, 120, 100);
+    hold_level(&channel, 20, 16);
+    hold_level(&channel, 120, 48);
+    CHECK(dmvad_abs(channel.mean_noise - 120) <= DB(3));
+    hold_level(&channel, 60, 40);
+    for (int frame = 0; frame < 200; frame++) {
+        hold_level(&channel, 60, 1);
+        CHECK(channel.mean_noise <= 60 + DB(1));
+    }
+}
+
 int main(void) {
     survives_wild_levels(dmvad_classify_fixed);
     survives_wild_levels(dmvad_classify_float32);
     the_stalest_talker_gives_way_but_only_when_stale();
     a_double_needs_both_the_beats_and_the_times();
+    the_noise_comes_back_from_a_dropout_and_stays_down_when_a_fan_stops();
     return 0;
 }

@@ -14,6 +14,7 @@ from benchmarks.bands.stagings import as_case, changing_seats, latecomer, leanin
 from dmvad_embedded import DmvadWarning, detect
 from dmvad_embedded.methods import bands
 from dmvad_embedded.scenes import render
+from tests import podcast
 from training.sounds import clatter, machine, music
 
 RATE, SECONDS = 16000, 60
@@ -71,9 +72,20 @@ def test_a_mishap_makes_and_loses_no_talker(mishap, stream):
     assert marks.cd > clean(stream).cd - (3 if "halfway" in mishap else 1)
 
 
-def test_a_dead_node_invents_no_talker():
+@pytest.mark.parametrize("stream", [False, True])
+@pytest.mark.parametrize("mishap", ["a node dead", "a node muted halfway"])
+@pytest.mark.parametrize("victim", range(3))
+@pytest.mark.parametrize("room", [meeting, podcast.scene])
+def test_a_deaf_node_invents_no_talker(room, victim, mishap, stream):
+    """In the podcast it is somebody's only near node."""
+    case = as_case(room())
+    assert not Case(MISHAPS[mishap](case.nodes, victim), case.truth).detect(stream=stream).extra
+
+
+def test_a_dead_node_does_not_make_its_neighbours_hear_everybody():
     case = as_case(meeting())
-    assert not Case(MISHAPS["a node dead"](case.nodes, host()), case.truth).detect().extra
+    without = Case(case.nodes[1:], case.truth).detect()
+    assert Case(MISHAPS["a node dead"](case.nodes, 0), case.truth).detect().cd > without.cd - 0.3
 
 
 @pytest.mark.parametrize("talker", range(4))
@@ -97,6 +109,8 @@ def test_an_appliance_or_a_crowd_is_no_talker(sound, tmp_path):
         options = {"noise": tmp_path / "sound.wav", "snr_db": 30}
     room = render("meeting", seed=3, seconds=20, t60=0.3, talkers=0, **options)
     assert not detect(room.audio, RATE).talkers
+    if not sound:
+        assert not detect(room.audio[:1], RATE).talkers
 
 
 def test_one_node_is_an_ordinary_detector_and_says_so():

@@ -70,11 +70,11 @@ def test_any_node_may_stop_and_come_back(site, whole, victim):
         assert (victim in views) == (time == 12)
         assert failures.all_agree(views)
         for view in views.values():
-            assert set(view.hosts) >= known
+            assert set(view.hosts) == known
             assert {view.root, *view.hosts.values()} <= {node + 1 for node in views}
     before = labels(site.score(whole, 10, 18))
     for marks in (site.score(run, 21), site.score(run, 29, nodes=[victim])):
-        assert labels(marks) == before and marks.worst_cd > 88
+        assert labels(marks) == before and not marks.extra and marks.worst_cd > 88
 
 
 @pytest.mark.parametrize("start", [0, 14])
@@ -87,10 +87,12 @@ def test_a_split_network_works_in_both_halves_and_heals(scene, site, start):
     for talker, half in zip("AB", (near, far), strict=True):
         # With no node near the other talker, a half takes some of their speech for its own's.
         marks = site.of(talker).score(run, 10, 24, half[:1])
-        assert marks.md < 5 and marks.fa < 20
+        assert marks.md < 5 and marks.fa < 12
     assert failures.all_agree(moments[-1][1])
     healed = site.score(run, 33, nodes=[0])
-    assert all(labels(healed)) and healed.worst_cd > 88
+    assert all(labels(healed)) and not healed.extra and healed.worst_cd > 88
+    if start:
+        assert labels(healed) == labels(site.score(run, 8, start))
 
 
 def test_late_starts_and_drift_cost_little(site, whole):
