@@ -68,8 +68,8 @@ def _halting(sentence: Signal, rng: np.random.Generator) -> Signal:
     breaks = np.sort(rng.choice(quiet, rng.integers(4))) * step + step // 2
     parts: list[Signal] = []
     for words in np.split(sentence, breaks):
-        breath = rng.standard_normal(int(rng.uniform(0.15, 0.45) * RATE), np.float32)
-        breath = coloured(breath, 6, rng, rng.uniform(-20, 0)) * np.hanning(len(breath))
+        hiss = rng.standard_normal(int(rng.uniform(0.15, 0.45) * RATE), np.float32)
+        breath = coloured(hiss, 6, rng, rng.uniform(-20, 0)) * np.hanning(len(hiss))
         breath *= sentence.std() / breath.std() * 10 ** (rng.uniform(-50, -18) / 20)
         parts += [breath.astype(np.float32), np.zeros(rng.integers(RATE // 6), np.float32), words]
     return np.concatenate(parts)

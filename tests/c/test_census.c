@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "bands/hosting.h"
+#include "bands/learned.h"
 #include "check.h"
 
 #define TALKERS 4
@@ -154,6 +155,19 @@ static void a_restarted_node_takes_back_only_the_talker_that_it_found(void) {
     CHECK(talker->host == NEIGHBOUR);
 }
 
+static void a_host_that_restarts_from_saved_state_wins_its_talker_back_at_once(void) {
+    dmvad_entry_t *talker = enter_room(0, 0);
+    speak_until(1);
+    static uint8_t saved[4096];
+    dmvad_writer_t writer = {saved, sizeof saved, 0};
+    dmvad_listener_write(room.listener, &writer);
+    dmvad_entry_claim(talker, NEIGHBOUR, DMVAD_STAND_IN_QUALITY);
+    dmvad_reader_t reader = {saved, writer.length, 0};
+    CHECK(dmvad_listener_read(room.listener, &reader, NEIGHBOUR, true));
+    pass(DMVAD_AGREEMENT_PERIOD);
+    CHECK(talker->host == HERE && !dmvad_is_stranded(talker));
+}
+
 static void a_voice_that_a_stand_in_catches_in_part_keeps_its_label(void) {
     for (int stand_in = 0; stand_in < 2; stand_in++) {
         dmvad_entry_t *talker = enter_room(FOUND_THERE, stand_in ? DMVAD_STAND_IN_QUALITY : 200);
@@ -174,6 +188,7 @@ int main(void) {
     a_follower_stands_in_for_a_lost_host_and_says_so();
     a_host_wins_its_talker_back_once_it_hears_again();
     a_restarted_node_takes_back_only_the_talker_that_it_found();
+    a_host_that_restarts_from_saved_state_wins_its_talker_back_at_once();
     a_voice_that_a_stand_in_catches_in_part_keeps_its_label();
     free(room.listener);
     return 0;

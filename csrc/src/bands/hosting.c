@@ -58,7 +58,7 @@ int dmvad_hosting_free_seat(const dmvad_listener_t *listener) {
 static void take_seat(dmvad_listener_t *listener, int seat, const dmvad_followed_t *followed) {
     listener->hosted[seat] =
         (dmvad_hosted_t){.followed = (uint8_t)(followed - listener->followed + 1)};
-    listener->has_hosted = true;
+    listener->remembers = true;
     dmvad_listener_forget_agreements(listener, seat);
 }
 

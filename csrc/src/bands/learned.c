@@ -1,5 +1,7 @@
 #include "bands/learned.h"
 
+#define HOSTS_LIFT (UINT16_MAX / 2) /* only their best node's scout hears a talker so well */
+
 static void write_profile(const dmvad_profile_t *profile, dmvad_writer_t *writer) {
     dmvad_write_u16(writer, profile->cells);
     if (profile->cells)
@@ -62,6 +64,7 @@ bool dmvad_listener_read(dmvad_listener_t *listener, dmvad_reader_t *reader, int
         dmvad_listener_init(listener, listener->classify, listener->id, listener->talkers,
                             listener->speakers);
         listener->knob.correction = correction;
+        listener->remembers = true;
     }
     FOR_VIEW (v) {
         uint16_t id = dmvad_read_u16(reader);
@@ -83,6 +86,8 @@ bool dmvad_listener_read(dmvad_listener_t *listener, dmvad_reader_t *reader, int
             followed->scout_in_speech = in_speech;
             followed->scout_in_silence = in_silence;
             followed->speech_frames = speech_frames;
+            if (in_speech - in_silence >= HOSTS_LIFT) /* a stand-in may have them by now */
+                followed->standing = DMVAD_OUSTED;
         }
         sound &= read_signature(&followed->signature, reader, keep);
     }

@@ -66,7 +66,7 @@ typedef struct {
     uint8_t speakers;                /* the user's hint, or 0 */
     uint8_t overheard; /* candidates that were plainly somebody else's talker; saturates */
     uint8_t wariness;  /* points of resemblance, added after entering doubles */
-    bool has_hosted;   /* anyone, since it started */
+    bool remembers;    /* whom it hosts: it has hosted somebody, or has loaded its state */
 
     dmvad_knob_t knob;
     dmvad_rhythm_t rhythm;

@@ -42,7 +42,7 @@ static void succeed(dmvad_listener_t *listener, dmvad_entry_t *entry, dmvad_stan
 }
 
 static bool was_found_here(const dmvad_listener_t *listener, const dmvad_entry_t *talker) {
-    return dmvad_label_finder(talker->label) == listener->id && !listener->has_hosted;
+    return dmvad_label_finder(talker->label) == listener->id && !listener->remembers;
 }
 
 static bool may_sit_here(dmvad_listener_t *listener, const dmvad_entry_t *talker) {
