@@ -172,22 +172,22 @@ def splits(scenes: Mapping[str, Sequence[Path]], design: Design) -> str:
             for site in map(Site.read, folders):
                 whole = simulate(site, site.links, design)
                 conditions = Conditions(splits=[Split(_half(site), start, RETURN)])
-                longer = site.looped(RETURN + LATER + 20)
-                run, moments = watched(longer, design, conditions, RETURN)
+                run, moments = watched(site, design, conditions, RETURN)
                 heals.append(_first(moments, all_agree))
                 after = site.score(run, RETURN + RECOVERY, nodes=[0])
                 if start:
                     kept += _kept(site.score(run, 10, 20), after, site, RETURN + RECOVERY)
                 apart = _best_of_halves(site, run, _half(site), 20 + RECOVERY)
                 unharmed = site.score(whole, 20 + RECOVERY).cd
-                soon = site.score(run, RETURN + WATCHED, nodes=[0]).extra
-                later = longer.score(run, RETURN + LATER, nodes=[0]).extra
-                scores.append((unharmed, apart, after.cd, len(soon), len(later)))
+                longer = simulate(site.looped(RETURN + LATER), site.links, design, conditions)
+                rosters = moments[-1][1][0].hosts, longer.nodes[0].talkers
+                surplus = (max(len(roster) - len(site.truth), 0) for roster in rosters)
+                scores.append((unharmed, apart, after.cd, *surplus))
             *means, doubles, lasting = zip(*scores, strict=True)
             cells = [_longest(heals), _share(kept) if kept else "", sum(doubles), sum(lasting)]
             rows.append([kind, f"{start:.0f} s", *(f"{fmean(x):.1f}" for x in means), *cells])
     header = ["Scene", "Split from", "CD unharmed", "CD apart", "CD healed", "All agree, s"]
-    header += ["Speech under old label", "Doubles after 10 s", "after 60 s"]
+    header += ["Speech under old label", "Surplus labels after 10 s", "after 60 s"]
     return table(header, rows, labels=2)
 
 
