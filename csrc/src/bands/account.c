@@ -4,7 +4,6 @@
 
 /* In frames of a voice's speech. */
 #define LEAST_TO_MERGE 60
-#define LEAST_TO_TELL_APART 30
 #define PATIENCE 100 /* after which no doubt holds up a birth */
 
 #define DISTANT_CELLS 384 /* of pulses, before unison with one of many far talkers counts */
@@ -23,9 +22,7 @@
 static bool may_merge(const dmvad_entry_t *talker, const dmvad_entry_t *heir,
                       const dmvad_agreement_t *agreement) {
     int frames = agreement->both + agreement->only_mine;
-    if (dmvad_is_stranded(heir) && agreement->distinct)
-        return false;
-    if (heir->distant && agreement->cells < DISTANT_CELLS)
+    if (dmvad_is_stranded(heir) || (heir->distant && agreement->cells < DISTANT_CELLS))
         return false;
     if (dmvad_label_is_elder(heir->label, talker->label))
         return frames >= LEAST_TO_MERGE;
@@ -50,9 +47,6 @@ static dmvad_account_t reckon(dmvad_agreement_t *agreement, uint64_t activity, i
             continue;
         dmvad_agreement_update(agreement, activity, moment->frame - DMVAD_PROMPT_LAG, talker);
         int frames = agreement->both + agreement->only_mine;
-        if (self && !dmvad_is_stranded(talker))
-            agreement->distinct = frames >= LEAST_TO_TELL_APART &&
-                                  dmvad_agreement_resemblance(agreement) < -DMVAD_BENEFIT;
         if (self && !may_merge(self, talker, agreement))
             continue;
         int unison = dmvad_agreement_unison(agreement);

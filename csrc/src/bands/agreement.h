@@ -14,7 +14,6 @@ typedef struct {
     uint16_t both, only_mine, only_theirs; /* frames */
     uint16_t cells, my_beats, their_beats;
     uint16_t shared_beats[3]; /* with mine a frame earlier, in step, and a frame later */
-    bool distinct;            /* they were told apart when the talker last had a proper host */
 } dmvad_agreement_t;
 
 /* In 100ths: how much more often than by chance the talker has a beat where the voice has one. */

@@ -55,12 +55,11 @@ static dmvad_entry_t *find_twin(dmvad_listener_t *listener, int seat,
     const dmvad_followed_t *talker = dmvad_hosted_talker(listener, seat);
     for (int other = 0; other < DMVAD_HOSTED; other++) {
         dmvad_entry_t *entry = dmvad_hosted_entry(listener, other, roster);
-        if (!entry || !dmvad_label_is_elder(entry->label, talker->label))
+        if (!entry || dmvad_is_stranded(entry) ||
+            !dmvad_label_is_elder(entry->label, talker->label))
             continue;
         const dmvad_agreement_t *agreement =
             dmvad_listener_agreements(listener, seat) + (entry - roster->entries);
-        if (dmvad_is_stranded(entry) && agreement->distinct)
-            continue;
         if (keeps_the_same_times(agreement) ||
             dmvad_signature_is_near(&dmvad_hosted_talker(listener, other)->signature,
                                     &talker->signature, SAME_PLACE))
