@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from dmvad_embedded.errors import DmvadError, DmvadWarning, InputError
-from dmvad_embedded.segment import Segment
+from dmvad_embedded.formats.segment import Segment
 
 if TYPE_CHECKING:
     from dmvad_embedded.detection import detect

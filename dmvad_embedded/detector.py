@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dmvad_embedded.audio.framer import Framer
+from dmvad_embedded.checks.limits import check_choice, check_segmenter_rule, check_speakers
+from dmvad_embedded.detection.pipeline import segmented
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.detector_state import DetectorState, read_state, write_state
 from dmvad_embedded.kernels.segmenter import Segmenter
-from dmvad_embedded.limits import check_choice, check_segmenter_rule, check_speakers
 from dmvad_embedded.methods.accumulator import Accumulator
 from dmvad_embedded.methods.bands import accumulate
 from dmvad_embedded.methods.bands.front_end import Sounds
 from dmvad_embedded.methods.bands.group import SHORT_LAG, Group, Track, prolong
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Arith
-from dmvad_embedded.pipeline import segmented
 from dmvad_embedded.result import Talker
 
 

@@ -6,12 +6,12 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from dmvad_embedded.findings import Findings, Node, Talker
 from dmvad_embedded.formats.atomic import write_text
+from dmvad_embedded.formats.findings import Findings, Node, Talker
 from dmvad_embedded.formats.outputs import format_for, format_result
 from dmvad_embedded.formats.result_json import read_json
+from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.formats.summary import format_summary
-from dmvad_embedded.segment import Segment
 
 __all__ = ["Node", "Result", "Talker"]
 
@@ -31,7 +31,7 @@ class Result(Findings):
 
     def plot(self, path: str | os.PathLike[str], truth: Iterable[Segment] | None = None) -> None:
         """Draw the timeline and who hears whom, as .png, .svg or .pdf. Needs the `plot` extra."""
-        from dmvad_embedded.plot import check_picture, save_picture
+        from dmvad_embedded.formats.plot import check_picture, save_picture
 
         check_picture(path)
         save_picture(self, path, truth)

@@ -1,6 +1,6 @@
 """Cross-compile C for a microcontroller, run it in an emulator, and count what it costs."""
 
-from dmvad_embedded.extras import require
+from dmvad_embedded.checks.extras import require
 
 require("budget", "ziglang", "unicorn", "capstone", "elftools", "platformdirs")
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.spelling import suggest
 
 # These lie in the memories of QEMU's mps2-an386 board. Nothing is at address 0, so that a null
 # pointer faults, and nothing is under the stack, so that an overflow does.

@@ -15,7 +15,7 @@ import os
 from dataclasses import replace
 from typing import cast, get_args
 
-from dmvad_embedded.spelling import suggest
+from dmvad_embedded.checks.spelling import suggest
 from firmware_sim.measurement import measure
 from firmware_sim.node.setup import Setup
 from firmware_sim.reporting.budget import Budget, Figure

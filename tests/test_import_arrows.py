@@ -14,7 +14,7 @@ PACKAGE = "dmvad_embedded"
 SHARED, BINDINGS, RUNTIME, SIMULATOR, CLI, OUTSIDE = range(6)
 LAYERS = {
     f"{PACKAGE}.errors": SHARED,
-    f"{PACKAGE}.spelling": SHARED,
+    f"{PACKAGE}.checks": SHARED,
     f"{PACKAGE}.methods.contract": SHARED,
     f"{PACKAGE}.kernels": BINDINGS,
     f"{PACKAGE}.cli": CLI,

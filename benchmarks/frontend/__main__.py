@@ -9,8 +9,8 @@ from pathlib import Path
 import click
 
 from benchmarks.frontend import emulated, host, precision
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import DmvadError
-from dmvad_embedded.extras import require
 from dmvad_embedded.scenes import render
 from firmware_sim.targets import TARGETS
 

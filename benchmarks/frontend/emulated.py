@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from benchmarks.frontend.webrtc import webrtc_image
 from benchmarks.markdown import table
+from dmvad_embedded.export.sources import core_sources
 from dmvad_embedded.kernels.frontend import levels
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
-from dmvad_embedded.sources import core_sources
 from firmware_sim import Machine, build
 
 SOURCES = [path for path in core_sources(float32=False) if path.parent.name in ("frontend", "dsp")]

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import MissingExtraError
-from dmvad_embedded.extras import require
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 
 WEBRTC_MODES = range(4)  # from the most to the least inclined to say speech

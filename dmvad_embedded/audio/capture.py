@@ -16,8 +16,8 @@ from dmvad_embedded.audio.loading import load
 from dmvad_embedded.audio.pcm import Pcm, to_int16
 from dmvad_embedded.audio.resampler import Resampler
 from dmvad_embedded.audio.wav_header import Layout, read_stream_header
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import InputError, MissingExtraError, warn
-from dmvad_embedded.extras import require
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 
 Stream = Generator[Pcm, None, None]

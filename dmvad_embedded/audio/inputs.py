@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dmvad_embedded import limits
 from dmvad_embedded.audio.channels import has_separate_microphones
 from dmvad_embedded.audio.compact import array_in
 from dmvad_embedded.audio.folders import find_files, is_sound_file, node_names, printable
 from dmvad_embedded.audio.parts import common_stem, join_parts
 from dmvad_embedded.audio.source import ArraySource, Channels, Source
+from dmvad_embedded.checks import limits
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import MAX_NODES_FOR_DIRECTION
 

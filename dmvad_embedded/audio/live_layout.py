@@ -10,7 +10,7 @@ import numpy as np
 from dmvad_embedded.audio.compact import find_array
 from dmvad_embedded.audio.inputs import open_inputs
 from dmvad_embedded.audio.pcm import Pcm
-from dmvad_embedded.limits import check_microphones
+from dmvad_embedded.checks.limits import check_microphones
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 
 Layout = list[list[int]]

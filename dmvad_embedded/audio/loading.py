@@ -12,7 +12,6 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dmvad_embedded import limits
 from dmvad_embedded.audio import alignment
 from dmvad_embedded.audio.folders import printable
 from dmvad_embedded.audio.inputs import Inputs, open_inputs
@@ -21,9 +20,10 @@ from dmvad_embedded.audio.progress import progress_bar
 from dmvad_embedded.audio.recording import Recording, Track
 from dmvad_embedded.audio.source import ArraySource, Source
 from dmvad_embedded.audio.survey import Survey, choose_gains, survey
+from dmvad_embedded.checks import limits
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import SAMPLE_RATE
-from dmvad_embedded.spelling import suggest
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Nodes: TypeAlias = AnyPath | Iterable[AnyPath] | Iterable[ArrayLike] | ArrayLike

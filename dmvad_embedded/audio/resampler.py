@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from dmvad_embedded.audio.pcm import FULL_SCALE, Pcm
-from dmvad_embedded.limits import check_rate
+from dmvad_embedded.checks.limits import check_rate
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 
 _ZERO_CROSSINGS = 32  # on each side, at the lower of the two rates

@@ -8,8 +8,8 @@ from typing import Any, Protocol
 from numpy.typing import ArrayLike, NDArray
 
 from dmvad_embedded.audio.pcm import as_columns, is_int16
+from dmvad_embedded.checks.limits import MOST_NODES
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.limits import MOST_NODES
 
 Channels = slice | list[int]
 Chunks = Generator[NDArray[Any], None, None]

@@ -85,7 +85,7 @@ def command(
         raise click.UsageError("give --board or --budget, not both")
     if not (file or board or options["target"]):
         raise click.UsageError("give --target, --board, or a --budget file that names a target")
-    from dmvad_embedded.plot import check_picture
+    from dmvad_embedded.formats.plot import check_picture
     from firmware_sim import Budget, Setup, measure
     from firmware_sim.reporting.goals import default_budget
     from firmware_sim.reporting.plot import plot_report

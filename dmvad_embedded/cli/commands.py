@@ -10,9 +10,9 @@ from importlib import import_module
 import click
 
 from dmvad_embedded import __version__
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.cli.terminal import plain_warnings
 from dmvad_embedded.errors import DmvadError
-from dmvad_embedded.spelling import suggest
 
 # Each is the `command` of the module of its name.
 _COMMANDS = {

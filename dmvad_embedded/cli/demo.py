@@ -31,9 +31,9 @@ def command(
     The detector gets the nodes' audio and nothing else: no positions and no head count.
     """
     from dmvad_embedded import detect
-    from dmvad_embedded.extras import require
+    from dmvad_embedded.checks.extras import require
+    from dmvad_embedded.formats.plot import check_picture
     from dmvad_embedded.methods.contract import SAMPLE_RATE
-    from dmvad_embedded.plot import check_picture
     from dmvad_embedded.scenes import render
     from dmvad_embedded.scoring import format_table, score
 

@@ -22,14 +22,14 @@ from dmvad_embedded.cli.terminal import print_result, print_warning
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.outputs import SUFFIXES, format_for, format_result
 from dmvad_embedded.formats.rttm import read_rttm
+from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.methods import paper_options
 from dmvad_embedded.methods.paper_options import PaperOptions
-from dmvad_embedded.segment import Segment
 
 if TYPE_CHECKING:
     from dmvad_embedded.audio.recording import Recording
+    from dmvad_embedded.detection.pipeline import Method, Pipeline
     from dmvad_embedded.methods.contract import Activity, Arith
-    from dmvad_embedded.pipeline import Method, Pipeline
     from dmvad_embedded.result import Result
 
 
@@ -112,7 +112,7 @@ def job_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def _take_job(values: dict[str, Any]) -> Job:
     """Check all that can be checked before the work, and remove it from `values`."""
-    from dmvad_embedded.pipeline import Pipeline
+    from dmvad_embedded.detection.pipeline import Pipeline
 
     take = values.pop
     values["paper"] = _take_paper_options(values)
@@ -123,7 +123,7 @@ def _take_job(values: dict[str, Any]) -> Job:
     if truth and not plot:
         raise click.UsageError("--truth is drawn by --plot; `dmvad score` gives the figures")
     if plot:
-        from dmvad_embedded.plot import check_picture
+        from dmvad_embedded.formats.plot import check_picture
 
         check_picture(plot)
     check_nothing_is_lost([*outputs, plot], [*values["paths"], truth])

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.spelling import suggest
 
 if TYPE_CHECKING:
     from dmvad_embedded.network import Conditions

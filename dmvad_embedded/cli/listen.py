@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, cast
 
 import click
 
-from dmvad_embedded import limits
 from dmvad_embedded.audio.encodings import ENCODINGS
+from dmvad_embedded.checks import limits
 from dmvad_embedded.cli.options import (
     OutputPath,
     arith_option,

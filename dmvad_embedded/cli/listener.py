@@ -15,9 +15,9 @@ from dmvad_embedded.cli.lamps import Lamps
 from dmvad_embedded.cli.terminal import print_result, print_warning, unless_closed
 from dmvad_embedded.detector import AccumulatingDetector, Detector, Event, Update
 from dmvad_embedded.formats.rttm import format_rttm
+from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 from dmvad_embedded.result import Node, Result
-from dmvad_embedded.segment import Segment
 
 _RECORDING = "live"
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import click
 
 from dmvad_embedded.audio.folders import is_audio
+from dmvad_embedded.checks.limits import MOST_SPEAKERS
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.atomic import check_writable
-from dmvad_embedded.limits import MOST_SPEAKERS
 
 
 class OutputPath(click.Path):

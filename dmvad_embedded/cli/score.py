@@ -14,7 +14,7 @@ import click
 from dmvad_embedded.cli.terminal import print_result
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.rttm import read_rttm
-from dmvad_embedded.segment import Segment
+from dmvad_embedded.formats.segment import Segment
 
 if TYPE_CHECKING:
     from dmvad_embedded.result import Result

@@ -8,8 +8,8 @@ from pathlib import Path
 from string import Template
 
 from dmvad_embedded import __version__
+from dmvad_embedded.export.sources import core_directory, core_sources
 from dmvad_embedded.network import Design, Node
-from dmvad_embedded.sources import core_directory, core_sources
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _MANIFESTS = ("CMakeLists.txt", "idf_component.yml", "library.json")

@@ -1,1 +1,1 @@
-"""The text files that are read and written."""
+"""A result's data, and the files and pictures that are read and written."""

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dmvad_embedded.findings import Findings, Talker
+    from dmvad_embedded.formats.findings import Findings, Talker
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 

@@ -7,9 +7,9 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.text import read_lines, without_comment
-from dmvad_embedded.spelling import suggest
 
 _SEPARATOR = re.compile(r"[\s,;]+")
 _FIELD = re.compile(r'"[^"]*"|[^\s,;]+')

@@ -6,13 +6,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.labels import format_audacity, format_csv, format_textgrid
 from dmvad_embedded.formats.rttm import format_rttm
-from dmvad_embedded.spelling import suggest
 
 if TYPE_CHECKING:
-    from dmvad_embedded.findings import Findings
+    from dmvad_embedded.formats.findings import Findings
 
 SUFFIXES = {
     "rttm": ".rttm",

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.findings import Findings, Node, Talker
+from dmvad_embedded.formats.findings import Findings, Node, Talker
 from dmvad_embedded.formats.text import read_text
 
 VERSION = 2  # 1 had no jumps, parts and azimuths

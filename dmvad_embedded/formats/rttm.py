@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable
 
 from dmvad_embedded.errors import InputError
+from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.formats.text import read_lines
-from dmvad_embedded.segment import Segment
 
 _OTHER_TYPES = re.compile(
     r"SPKR-INFO|SEGMENT|NOSCORE|NO_RT_METADATA|LEXEME|NON-LEX|NON-SPEECH|FILLER|EDIT|IP|CB|A/P|SU"

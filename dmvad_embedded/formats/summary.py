@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dmvad_embedded.findings import Findings, Talker
+    from dmvad_embedded.formats.findings import Findings, Talker
 
 _MOST_NODES_LISTED = 4
 

@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import SAMPLE_RATE, Arith
 from dmvad_embedded.methods.paper_options import PaperOptions
 from dmvad_embedded.network import _node
-from dmvad_embedded.spelling import suggest
 
 Method = Literal["bands", "array", "paper"]
 Kind = Literal["start", "end", "merge"]

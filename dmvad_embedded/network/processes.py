@@ -15,8 +15,8 @@ from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import DmvadError, InputError
-from dmvad_embedded.extras import require
 from dmvad_embedded.methods.contract import SAMPLE_RATE, Audio
 from dmvad_embedded.network.conditions import Conditions
 from dmvad_embedded.network.node import Design, Node

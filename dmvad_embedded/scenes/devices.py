@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from dmvad_embedded.extras import require
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.scenes.filters import coloured_noise
 from dmvad_embedded.scenes.speech import Signal

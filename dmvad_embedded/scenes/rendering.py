@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from dmvad_embedded.checks.extras import require
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.extras import require
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.scenes import geometry, turns
 from dmvad_embedded.scenes.filters import coloured_noise, wander
@@ -28,7 +29,6 @@ from dmvad_embedded.scenes.speech import (
     read_mono,
     recordings,
 )
-from dmvad_embedded.spelling import suggest
 
 PEAK = 0.5  # of the loudest node, against full scale
 CROWD = 12  # voices in babble

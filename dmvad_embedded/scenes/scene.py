@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from dmvad_embedded.formats.links import format_links
 from dmvad_embedded.formats.rttm import format_rttm
+from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 from dmvad_embedded.scenes.folder import FORMAT, VERSION, replacing_scene, write_tracks
 from dmvad_embedded.scenes.setup import Setup
-from dmvad_embedded.segment import Segment
 
 
 @dataclass(frozen=True, eq=False, repr=False)

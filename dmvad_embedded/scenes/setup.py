@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.scenes.devices import DEVICES
-from dmvad_embedded.spelling import suggest
 
 MOST_TALKERS = 26  # labelled A to Z
 

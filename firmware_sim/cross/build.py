@@ -11,7 +11,7 @@ from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 
-from dmvad_embedded.sources import core_directory
+from dmvad_embedded.export.sources import core_directory
 from firmware_sim.cache import cached
 from firmware_sim.cross.image import Image, boundary
 from firmware_sim.cross.toolchain import Toolchain, find_toolchain

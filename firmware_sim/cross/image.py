@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from elftools.elf.elffile import ELFFile
 
-from dmvad_embedded.spelling import suggest
+from dmvad_embedded.checks.spelling import suggest
 from firmware_sim.errors import BuildError
 from firmware_sim.targets import FLASH, STATIC_RAM, Target
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import ziglang
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.spelling import suggest
 from firmware_sim.errors import BuildError
 from firmware_sim.targets import Target
 

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 
-from dmvad_embedded.sources import core_directory
+from dmvad_embedded.export.sources import core_directory
 from firmware_sim.cross.build import build
 from firmware_sim.cross.image import Function, Image
 from firmware_sim.cross.toolchain import SUPPORT

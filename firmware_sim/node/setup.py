@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import get_args
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Arith
 from dmvad_embedded.network.node import Design, Method
 from dmvad_embedded.network.radios import RADIOS, RadioName
-from dmvad_embedded.spelling import suggest
 from firmware_sim.cross.toolchain import COMPILERS
 from firmware_sim.targets import LARGEST_STACK, TARGETS
 

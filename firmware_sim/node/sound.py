@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from dmvad_embedded import scenes
 from dmvad_embedded.audio.loading import load
 from dmvad_embedded.audio.recording import Recording
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.extras import require
 from dmvad_embedded.formats.links import read_links
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Absence
 from firmware_sim.cache import cached

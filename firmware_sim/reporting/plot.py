@@ -7,7 +7,7 @@ import os
 import numpy as np
 
 from dmvad_embedded.formats.atomic import replacing
-from dmvad_embedded.plot import check_picture
+from dmvad_embedded.formats.plot import check_picture
 from firmware_sim.reporting.report import Report
 
 _LIMIT_COLOUR = "#cf222e"

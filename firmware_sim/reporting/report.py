@@ -11,8 +11,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.spelling import suggest
 from firmware_sim.reporting.battery import Battery
 from firmware_sim.reporting.budget import Budget, Figure, StageFigure
 from firmware_sim.reporting.figures import FunctionWork, Totals, Work

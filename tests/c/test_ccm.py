@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from dmvad_embedded.sources import core_directory
+from dmvad_embedded.export.sources import core_directory
 
 # The packets of vectors 1 to 6 count up from 0. Each has its header's length, and the rest sealed.
 COUNTING = [

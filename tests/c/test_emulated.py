@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from dmvad_embedded.export.sources import core_sources
 from dmvad_embedded.kernels.frontend import energies, levels, stft
-from dmvad_embedded.sources import core_sources
 from firmware_sim import Machine, build
 
 SOURCES = [path for path in core_sources(float32=False) if path.parent.name in ("frontend", "dsp")]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from dmvad_embedded.sources import core_directory, core_sources
+from dmvad_embedded.export.sources import core_directory, core_sources
 
 COMPILE = [
     *shlex.split(os.environ.get("CC", "cc")),

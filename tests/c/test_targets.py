@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from dmvad_embedded.sources import core_directory, core_sources
+from dmvad_embedded.export.sources import core_directory, core_sources
 
 INCLUDE = [f"-I{core_directory() / folder}" for folder in ("include", "src")]
 HOST = shlex.split(os.environ.get("CC", "cc"))

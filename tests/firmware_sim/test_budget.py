@@ -15,7 +15,7 @@ from click.testing import CliRunner
 
 from dmvad_embedded import cli
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.sources import core_directory
+from dmvad_embedded.export.sources import core_directory
 from firmware_sim import Budget, FirmwareError, Setup, measure
 from firmware_sim.reporting.goals import default_budget
 from firmware_sim.testing import assert_budget

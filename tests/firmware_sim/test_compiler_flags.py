@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from dmvad_embedded.export.sources import core_directory
 from dmvad_embedded.scenes import render
-from dmvad_embedded.sources import core_directory
 from firmware_sim import Machine, build
 from firmware_sim.node.firmware import build_firmware
 from firmware_sim.node.replay import replay

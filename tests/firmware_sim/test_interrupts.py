@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from dmvad_embedded.sources import core_directory
+from dmvad_embedded.export.sources import core_directory
 from firmware_sim import Setup, build
 from firmware_sim.node.firmware import CORE_FLAGS, core_files
 from firmware_sim.node.qemu import BOARD, QEMU, SHIFT

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from dmvad_embedded.export.sources import core_directory
 from dmvad_embedded.kernels import _bands
 from dmvad_embedded.kernels.bands import Ear, classify, weigh
 from dmvad_embedded.kernels.frontend import levels
 from dmvad_embedded.methods.bands import decide
 from dmvad_embedded.methods.bands.group import Group
 from dmvad_embedded.scenes import render
-from dmvad_embedded.sources import core_directory
 from tests.reference import bands as reference
 from tests.reference import tracker
 from tests.reference.bands import parts

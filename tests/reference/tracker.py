@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from dmvad_embedded.sources import core_directory
+from dmvad_embedded.export.sources import core_directory
 from tests.reference.bands import LEARNING_LAG, Signature, View, classify
 
 _TABLE = (core_directory() / "src/bands/tracker/thresholds.h").read_text()

@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 from dmvad_embedded import __version__
+from dmvad_embedded.export.sources import core_directory, core_sources
 from dmvad_embedded.network import Design
-from dmvad_embedded.sources import core_directory, core_sources
 
 CORE = core_directory()
 HEADERS = sorted(f"dmvad/{path.name}" for path in CORE.glob("include/dmvad/*.h"))

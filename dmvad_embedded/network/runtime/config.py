@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from dmvad_embedded.checks.limits import check_microphones, check_rate
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.settings import read_settings
-from dmvad_embedded.limits import check_microphones, check_rate
 from dmvad_embedded.methods.contract import Arith
 from dmvad_embedded.methods.paper_options import PaperOptions
 from dmvad_embedded.network.node import MOST_ID, Design, Method, RadioSettings, check_range

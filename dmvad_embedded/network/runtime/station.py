@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 
 from dmvad_embedded.audio.pcm import Pcm
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import warn
-from dmvad_embedded.extras import require
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.network.node import Node, NodeEvent
 from dmvad_embedded.network.runtime.config import NodeConfig

@@ -8,8 +8,8 @@ import threading
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.extras import require
 from dmvad_embedded.network.runtime.addresses import Address
 from dmvad_embedded.network.runtime.config import UdpConfig
 from dmvad_embedded.network.runtime.link import Inbox

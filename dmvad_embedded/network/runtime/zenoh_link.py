@@ -11,8 +11,8 @@ from pathlib import Path
 
 import zenoh
 
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import InputError, warn
-from dmvad_embedded.extras import require
 from dmvad_embedded.formats.text import read_text
 from dmvad_embedded.network.runtime.addresses import Address, check_name
 from dmvad_embedded.network.runtime.config import ZenohConfig

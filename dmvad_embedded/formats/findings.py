@@ -10,10 +10,10 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
+from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Fault
-from dmvad_embedded.segment import Segment
-from dmvad_embedded.spelling import suggest
 
 _HEARS_WELL = 0.5
 _LONGEST_HOP = 60  # seconds: more is surely a count of samples

@@ -5,7 +5,7 @@ from pathlib import Path
 
 def core_directory() -> Path:
     """The folder that holds `include/` and `src/`: inside an installed wheel, or in a checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     packaged = package / "csrc"
     return packaged if packaged.is_dir() else package.parent / "csrc"
 

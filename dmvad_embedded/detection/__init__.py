@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from dmvad_embedded.audio.loading import Nodes, Offsets, load
+from dmvad_embedded.detection.pipeline import Method, Pipeline
 from dmvad_embedded.errors import warn
-from dmvad_embedded.pipeline import Method, Pipeline
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

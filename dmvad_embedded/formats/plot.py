@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.extras import require
-from dmvad_embedded.findings import Findings, Talker
 from dmvad_embedded.formats.atomic import check_writable, replacing
+from dmvad_embedded.formats.findings import Findings, Talker
+from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.formats.summary import format_azimuth, headline
 from dmvad_embedded.scoring import score
-from dmvad_embedded.segment import Segment
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

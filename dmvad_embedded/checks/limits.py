@@ -1,12 +1,12 @@
-"""What is refused before any work starts."""
+"""The ranges of the inputs and options."""
 
 from __future__ import annotations
 
 from numbers import Integral, Real
 from typing import get_args
 
+from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.spelling import suggest
 
 MOST_NODES = 500
 MOST_MICROPHONES = 64
