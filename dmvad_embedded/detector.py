@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dmvad_embedded.audio.framer import Framer
-from dmvad_embedded.checks.limits import check_choice, check_segmenter_rule, check_speakers
+from dmvad_embedded.checks.limits import check_segmenter_rule, check_speakers
+from dmvad_embedded.checks.values import check_choice
 from dmvad_embedded.detection.pipeline import segmented
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.detector_state import DetectorState, read_state, write_state

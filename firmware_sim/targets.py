@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from dmvad_embedded.checks.spelling import suggest
-from dmvad_embedded.errors import InputError
+from dmvad_embedded.checks.values import check_choice
 
 # These lie in the memories of QEMU's mps2-an386 board. Nothing is at address 0, so that a null
 # pointer faults, and nothing is under the stack, so that an overflow does.
@@ -14,7 +13,7 @@ FLASH = 0x0001_0000
 STACK = 0x2000_0000
 STATIC_RAM = 0x2020_0000
 BUFFERS = 0x2100_0000
-LARGEST_STACK = 0x10_0000
+MAX_STACK = 0x10_0000
 
 
 @dataclass(frozen=True)
@@ -74,6 +73,5 @@ TARGETS = {
 
 
 def find_target(name: str) -> Target:
-    if name not in TARGETS:
-        raise InputError(f"no target is called {name!r}; {suggest(name, TARGETS)}")
+    check_choice("target", name, TARGETS)
     return TARGETS[name]

@@ -15,7 +15,6 @@ SHARED, BINDINGS, RUNTIME, SIMULATOR, CLI, OUTSIDE = range(6)
 LAYERS = {
     f"{PACKAGE}.errors": SHARED,
     f"{PACKAGE}.checks": SHARED,
-    f"{PACKAGE}.methods.contract": SHARED,
     f"{PACKAGE}.kernels": BINDINGS,
     f"{PACKAGE}.cli": CLI,
     f"{PACKAGE}.__main__": CLI,

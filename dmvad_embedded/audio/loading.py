@@ -117,7 +117,7 @@ def _check_offsets(
         nodes = [k for k, x in enumerate(names if name in names else owners) if x == name]
         if not nodes or (name not in names and len(nodes) == 1):
             raise InputError(f"an offset names no node: '{name}'; {suggest(name, names)}")
-        if not (isinstance(seconds, Real) and abs(float(seconds)) <= limits.MOST_SECONDS):
+        if not (isinstance(seconds, Real) and abs(float(seconds)) <= limits.MAX_SECONDS):
             raise InputError(f"the offset of {name} is {seconds}, which is not a time in seconds")
         given |= dict.fromkeys(nodes, float(seconds))
     return given

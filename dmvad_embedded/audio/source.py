@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from numpy.typing import ArrayLike, NDArray
 
 from dmvad_embedded.audio.pcm import as_columns, is_int16
-from dmvad_embedded.checks.limits import MOST_NODES
+from dmvad_embedded.checks.limits import MAX_NODES
 from dmvad_embedded.errors import InputError
 
 Channels = slice | list[int]
@@ -45,7 +45,7 @@ class ArraySource:
     def __init__(self, array: ArrayLike, rate: int, label: str) -> None:
         self._array = as_columns(array, label)
         rows, columns = self._array.shape
-        if 0 < rows < columns and rows <= MOST_NODES:
+        if 0 < rows < columns and rows <= MAX_NODES:
             raise InputError(
                 f"{label} has shape {self._array.shape}, which looks transposed: "
                 "time runs along the first axis, so pass its .T"

@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-from numbers import Integral, Real
-from typing import get_args
+from numbers import Real
 
-from dmvad_embedded.checks.spelling import suggest
+from dmvad_embedded.checks.values import check_real, check_whole
 from dmvad_embedded.errors import InputError
 
-MOST_NODES = 500
-MOST_MICROPHONES = 64
-MOST_SPEAKERS = 64
-LOWEST_RATE, HIGHEST_RATE = 8000, 192000
-LEAST_SECONDS, MOST_SECONDS = 0.5, 48 * 3600
-_LONGEST_RULE = 3600  # seconds
-
-
-def check_choice(name: str, value: object, literal: object) -> None:
-    if value not in get_args(literal):
-        raise InputError(f"{name} is {value!r}; {suggest(str(value), get_args(literal))}")
+MAX_NODES = 500
+MAX_MICROPHONES = 64
+MAX_SPEAKERS = 64
+MIN_RATE, MAX_RATE = 8000, 192000
+MIN_SECONDS, MAX_SECONDS = 0.5, 48 * 3600
+_MAX_RULE = 3600  # seconds
 
 
 def check_rate(rate: object, name: str) -> int:
     shown = repr(rate) if isinstance(rate, str) else rate
-    if not isinstance(rate, Real) or not LOWEST_RATE <= float(rate) <= HIGHEST_RATE:
+    if not isinstance(rate, Real) or not MIN_RATE <= float(rate) <= MAX_RATE:
         raise InputError(
-            f"{name}: the sample rate must be from {LOWEST_RATE} to {HIGHEST_RATE} Hz, not {shown}"
+            f"{name}: the sample rate must be from {MIN_RATE} to {MAX_RATE} Hz, not {shown}"
         )
     if float(rate) % 1:
         raise InputError(f"{name}: the sample rate must be a whole number of Hz, not {rate}")
@@ -34,36 +28,32 @@ def check_rate(rate: object, name: str) -> int:
 
 def check_length(samples: int, rate: int, name: str) -> None:
     seconds = samples / rate
-    if seconds < LEAST_SECONDS:
+    if seconds < MIN_SECONDS:
         raise InputError(
             f"{name} is too short: {samples} samples at {rate} Hz are {seconds:.3g} s, "
-            f"and at least {LEAST_SECONDS} s is needed"
+            f"and at least {MIN_SECONDS} s is needed"
         )
-    if seconds > MOST_SECONDS:
+    if seconds > MAX_SECONDS:
         raise InputError(
             f"{name} is too long: {seconds / 3600:.1f} hours, "
-            f"and the limit is {MOST_SECONDS // 3600}"
+            f"and the limit is {MAX_SECONDS // 3600}"
         )
 
 
 def check_nodes(count: int) -> None:
-    if not 1 <= count <= MOST_NODES:
-        raise InputError(f"there must be from 1 to {MOST_NODES} nodes, not {count}")
+    if not 1 <= count <= MAX_NODES:
+        raise InputError(f"there must be from 1 to {MAX_NODES} nodes, not {count}")
 
 
 def check_microphones(count: int, name: str) -> None:
-    if not 1 <= count <= MOST_MICROPHONES:
-        raise InputError(f"{name} has {count} microphones; a node has 1 to {MOST_MICROPHONES}")
-
-
-def check_segmenter_rule(name: str, seconds: object) -> None:
-    if not (isinstance(seconds, Real) and 0 <= float(seconds) <= _LONGEST_RULE):
-        raise InputError(f"{name} must be from 0 to {_LONGEST_RULE} seconds, not {seconds!r}")
+    if not 1 <= count <= MAX_MICROPHONES:
+        raise InputError(f"{name} has {count} microphones; a node has 1 to {MAX_MICROPHONES}")
 
 
 def check_speakers(speakers: object) -> None:
-    whole = isinstance(speakers, Integral) and not isinstance(speakers, bool)
-    if speakers is not None and not (whole and speakers in range(1, MOST_SPEAKERS + 1)):
-        raise InputError(
-            f"speakers must be a whole number from 1 to {MOST_SPEAKERS}, not {speakers!r}"
-        )
+    if speakers is not None:
+        check_whole("speakers", speakers, 1, MAX_SPEAKERS)
+
+
+def check_segmenter_rule(name: str, seconds: object) -> float:
+    return check_real(name, seconds, 0, _MAX_RULE, "seconds")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-_MOST_LISTED = 12
+_MAX_LISTED = 12
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -16,5 +16,5 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f"did you mean '{folded[nearest[0]]}'?"
     if not names:
         return "there are none"
-    more = ", ..." if len(names) > _MOST_LISTED else ""
-    return f"choose from {', '.join(names[:_MOST_LISTED])}{more}"
+    more = ", ..." if len(names) > _MAX_LISTED else ""
+    return f"choose from {', '.join(names[:_MAX_LISTED])}{more}"

@@ -19,7 +19,6 @@ from dmvad_embedded.cli.options import (
     speakers_option,
 )
 from dmvad_embedded.cli.terminal import print_result, print_warning
-from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.outputs import SUFFIXES, format_for, format_result
 from dmvad_embedded.formats.rttm import read_rttm
 from dmvad_embedded.formats.segment import Segment
@@ -156,10 +155,7 @@ def _take_paper_options(values: dict[str, Any]) -> PaperOptions | None:
     given = {name: value for name, value in every.items() if value is not None}
     if given and values["method"] != "paper":
         raise click.UsageError(f"--{next(iter(given))} needs --method paper")
-    try:
-        return PaperOptions(**given) if given else None
-    except ValueError as error:
-        raise InputError(str(error)) from error
+    return PaperOptions(**given) if given else None
 
 
 def _node_names(result: Result) -> dict[str, str]:

@@ -64,14 +64,14 @@ Examples:
 @click.option(
     "-c",
     "--channels",
-    type=click.IntRange(1, limits.MOST_NODES),
+    type=click.IntRange(1, limits.MAX_NODES),
     metavar="N",
     help="Of the card or of raw PCM.  [default: all of the card's]",
 )
 @click.option(
     "-r",
     "--rate",
-    type=click.IntRange(limits.LOWEST_RATE, limits.HIGHEST_RATE),
+    type=click.IntRange(limits.MIN_RATE, limits.MAX_RATE),
     metavar="HZ",
     help="Of the card or of raw PCM.  [default: 16000, or the card's own]",
 )

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from dmvad_embedded.audio.folders import is_audio
-from dmvad_embedded.checks.limits import MOST_SPEAKERS
+from dmvad_embedded.checks.limits import MAX_SPEAKERS
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.atomic import check_writable
 
@@ -63,7 +63,7 @@ arith_option = click.option(
 )
 speakers_option = click.option(
     "--speakers",
-    type=click.IntRange(1, MOST_SPEAKERS),
+    type=click.IntRange(1, MAX_SPEAKERS),
     metavar="N",
     help="How many people talk, if that is known.",
 )

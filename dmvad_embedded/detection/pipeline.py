@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from dmvad_embedded.audio.faults import ALIKE, describe_fault
 from dmvad_embedded.audio.recording import Recording
-from dmvad_embedded.checks.limits import check_choice, check_segmenter_rule, check_speakers
+from dmvad_embedded.checks.limits import check_segmenter_rule, check_speakers
+from dmvad_embedded.checks.values import check_choice
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.kernels.segmenter import segment
 from dmvad_embedded.methods.bands.azimuth import azimuth, check_geometry

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmvad_embedded.kernels import _bands
-from dmvad_embedded.kernels.frontend import _is_fixed
+from dmvad_embedded.kernels._arguments import check_dtype, is_fixed
 
 __all__ = ["Ear", "classify", "weigh"]
 
@@ -70,14 +70,12 @@ def classify(
     if network not in ("talker", "scout"):
         raise ValueError(f"network must be 'talker' or 'scout', not {network!r}")
     answers = np.empty((len(evidence), 2, 3), np.uint8)
-    _bands.classify(_bands.MODEL, evidence, _is_fixed(arith), answers)
+    _bands.classify(_bands.MODEL, evidence, is_fixed(arith), answers)
     return np.asarray(answers[:, :, int(network == "scout")] / 255, np.float32)
 
 
 def _records(name: str, array: NDArray[Any], dtype: type, ndim: int, size: int) -> NDArray[Any]:
-    if not isinstance(array, np.ndarray) or array.dtype != dtype:
-        found = getattr(array, "dtype", type(array))
-        raise TypeError(f"{name} must be an array of {np.dtype(dtype)}, not {found}")
+    check_dtype(name, array, dtype)
     if array.ndim != ndim or array.shape[-1] != size:
         raise ValueError(f"{name} must have {ndim} axes, the last of {size}, not {array.shape}")
     return np.require(array, requirements=["C", "A"])

@@ -12,14 +12,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dmvad_embedded.kernels import _frontend
+from dmvad_embedded.kernels import HOP, Arith, _frontend
+from dmvad_embedded.kernels._arguments import check_dtype, is_fixed
 
 __all__ = ["Spectra", "energies", "levels", "simd", "stft"]
 
-_Arith = Literal["fixed", "float32"]
-_HOP = 512
-_BINS = _HOP // 2 + 1
-_MOST_MIXED = 255
+_BINS = HOP // 2 + 1
+_MAX_MICROPHONES = 255
 
 
 class Spectra(NamedTuple):
@@ -37,48 +36,48 @@ class Spectra(NamedTuple):
         return spectra
 
 
-def levels(pcm: NDArray[np.int16], arith: _Arith = "fixed") -> NDArray[np.uint8]:
+def levels(pcm: NDArray[np.int16], arith: Arith = "fixed") -> NDArray[np.uint8]:
     """Measure the mean of a node's microphones, in half decibels.
 
     Returns (frames, 81): 16 mel bands, 64 single bins from bin 2 up, and 1 where a microphone
     clipped. Only microphones that are not adjacent in memory need a copy.
     """
-    pcm, fixed = _columns(pcm), _is_fixed(arith)
-    if pcm.shape[1] > _MOST_MIXED:
+    pcm, fixed = _columns(pcm), is_fixed(arith)
+    if pcm.shape[1] > _MAX_MICROPHONES:
         raise ValueError(
-            f"pcm has shape {pcm.shape}, but a node has at most {_MOST_MIXED} microphones; "
+            f"pcm has shape {pcm.shape}, but a node has at most {_MAX_MICROPHONES} microphones; "
             "is it transposed?"
         )
     if pcm.shape[1] > 1 and pcm.strides[1] != pcm.itemsize:
         pcm = np.ascontiguousarray(pcm)
-    out = np.empty((len(pcm) // _HOP, _frontend.LEVELS_SIZE), np.uint8)
+    out = np.empty((len(pcm) // HOP, _frontend.LEVELS_SIZE), np.uint8)
     _frontend.levels(pcm, fixed, out)
     return out
 
 
-def stft(pcm: NDArray[np.int16], arith: _Arith = "fixed", bins: ArrayLike | None = None) -> Spectra:
+def stft(pcm: NDArray[np.int16], arith: Arith = "fixed", bins: ArrayLike | None = None) -> Spectra:
     """Take each microphone's Hann-windowed spectra, at the given `bins` or else at all 257."""
-    pcm, fixed = _columns(pcm), _is_fixed(arith)
+    pcm, fixed = _columns(pcm), is_fixed(arith)
     chosen = np.arange(_BINS) if bins is None else np.asarray(bins)
     if chosen.ndim != 1 or not chosen.size or chosen.dtype.kind not in "iu":
         raise ValueError(f"bins must be a list of one or more whole numbers, not {bins!r}")
     if chosen.min() < 0 or chosen.max() >= _BINS:
         raise ValueError(f"bins go from {chosen.min()} to {chosen.max()}, outside 0 to {_BINS - 1}")
-    shape = (len(pcm) // _HOP, pcm.shape[1])
+    shape = (len(pcm) // HOP, pcm.shape[1])
     values = np.empty((*shape, 2 * chosen.size), np.int16 if fixed else np.float32)
     exponents = np.zeros(shape, np.int8)
     _frontend.stft(pcm, fixed, chosen.astype(np.uint16), values.view(np.uint8), exponents)
     return Spectra(values.reshape(*shape, chosen.size, 2), exponents)
 
 
-def energies(pcm: NDArray[np.int16], arith: _Arith = "fixed") -> NDArray[Any]:
+def energies(pcm: NDArray[np.int16], arith: Arith = "fixed") -> NDArray[Any]:
     """Take the mean power of each of `stft`'s spectra over the whole circle of 512 bins.
 
     Returns (frames, microphones), in squared PCM units: as float32, or in fixed point as uint64
     with 16 fraction bits.
     """
-    pcm, fixed = _columns(pcm), _is_fixed(arith)
-    out = np.empty((len(pcm) // _HOP, pcm.shape[1], 1), np.uint64 if fixed else np.float32)
+    pcm, fixed = _columns(pcm), is_fixed(arith)
+    out = np.empty((len(pcm) // HOP, pcm.shape[1], 1), np.uint64 if fixed else np.float32)
     _frontend.energies(pcm, fixed, out.view(np.uint8))
     return out[..., 0]
 
@@ -88,18 +87,11 @@ def simd() -> Literal["avx2", "sse2", "neon", "none"]:
     return _frontend.SIMD
 
 
-def _is_fixed(arith: str) -> bool:
-    if arith not in ("fixed", "float32"):
-        raise ValueError(f"arith must be 'fixed' or 'float32', not {arith!r}")
-    return arith == "fixed"
-
-
 def _columns(pcm: NDArray[np.int16]) -> NDArray[np.int16]:
-    if not isinstance(pcm, np.ndarray) or pcm.dtype != np.int16:
-        raise TypeError(f"pcm must be an int16 array, not {getattr(pcm, 'dtype', type(pcm))}")
+    check_dtype("pcm", pcm, np.int16)
     if pcm.ndim not in (1, 2) or 0 in pcm.shape[1:]:
         raise ValueError(f"pcm must be (samples, microphones) or (samples,), not {pcm.shape}")
-    if pcm.ndim == 2 and 0 < len(pcm) < _HOP <= pcm.shape[1]:
+    if pcm.ndim == 2 and 0 < len(pcm) < HOP <= pcm.shape[1]:
         raise ValueError(f"pcm has shape {pcm.shape}, not (samples, microphones); transpose it")
     if not pcm.flags.aligned:
         pcm = pcm.copy()

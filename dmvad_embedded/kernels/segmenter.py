@@ -7,20 +7,19 @@ segments that touch are joined. All lengths and times are whole samples.
 
 from __future__ import annotations
 
-from numbers import Integral
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dmvad_embedded.kernels import _frontend
+from dmvad_embedded.checks.values import check_whole
+from dmvad_embedded.kernels import HOP, _frontend
 
 __all__ = ["Segmenter", "segment"]
 
 _Edges = list[tuple[Literal["start", "end"], int]]
-_HOP = 512
-_LONGEST_RULE = 2**32 - 1
-_LONGEST_PUSH = 2**48
+_MAX_RULE = 2**32 - 1
+_MAX_PUSH = 2**48
 
 
 class Segmenter:
@@ -28,9 +27,9 @@ class Segmenter:
 
     def __init__(self, least_speech: int = 0, least_pause: int = 0, padding: int = 0) -> None:
         self._core = _frontend.Segmenter(
-            _length("least_speech", least_speech, _LONGEST_RULE),
-            _length("least_pause", least_pause, _LONGEST_RULE),
-            _length("padding", padding, _LONGEST_RULE),
+            check_whole("least_speech", least_speech, 0, _MAX_RULE, "samples"),
+            check_whole("least_pause", least_pause, 0, _MAX_RULE, "samples"),
+            check_whole("padding", padding, 0, _MAX_RULE, "samples"),
         )
 
     def push(self, speech: ArrayLike, samples: int | None = None) -> _Edges:
@@ -46,9 +45,9 @@ class Segmenter:
             )
         return self._core.push(
             decisions.astype(np.bool_, copy=False).view(np.uint8),
-            len(decisions) * _HOP
+            len(decisions) * HOP
             if samples is None
-            else _length("samples", samples, _LONGEST_PUSH),
+            else check_whole("samples", samples, 0, _MAX_PUSH, "samples"),
         )
 
     def skip(self, samples: int) -> _Edges:
@@ -72,11 +71,3 @@ def segment(
     segmenter = Segmenter(least_speech, least_pause, padding)
     edges = segmenter.push(speech, samples) + segmenter.flush()
     return np.array([time for _, time in edges], np.int64).reshape(-1, 2)
-
-
-def _length(name: str, value: object, most: int) -> int:
-    if not isinstance(value, Integral) or not 0 <= int(value) <= most:
-        raise ValueError(
-            f"{name} must be a whole number of samples from 0 to {most}, not {value!r}"
-        )
-    return int(value)

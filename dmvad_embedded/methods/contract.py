@@ -9,12 +9,13 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-SAMPLE_RATE = 16000
-HOP = 512
+from dmvad_embedded.kernels import HOP as HOP
+from dmvad_embedded.kernels import SAMPLE_RATE as SAMPLE_RATE
+from dmvad_embedded.kernels import Arith as Arith
+
 # With more nodes, levels tell the talkers apart, for a fraction of the work.
 MAX_NODES_FOR_DIRECTION = 3
 
-Arith = Literal["fixed", "float32"]
 Fault = Literal["dead", "muted", "clipping"]
 Absence = tuple[int, int, int]
 """A node, and the first and the end sample of a time in which it does not record."""

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
+
+from dmvad_embedded.checks.values import check_choice, check_whole
 
 Clustering = Literal["kmeans", "kmedians", "kmedoids"]
 Enumerator = Literal["lappo", "edc"]
 Affinity = Literal["projector", "magnitude"]
 Form = Literal["improved", "printed"]
 
-WINDOWS = range(32, 65536)
+_MIN_WINDOW, _MAX_WINDOW = 32, 65535
 
 
 @dataclass(frozen=True)
@@ -31,19 +33,9 @@ class PaperOptions:
     """Decide in decibels over the other clusters' leak, or by MNICA as the paper prints it."""
 
     def __post_init__(self) -> None:
-        kinds = {
-            "clustering": Clustering,
-            "enumerator": Enumerator,
-            "affinity": Affinity,
-            "form": Form,
-        }
-        for name, kind in kinds.items():
-            if (value := getattr(self, name)) not in get_args(kind):
-                raise ValueError(f"{name} is {value!r}; choose from {', '.join(get_args(kind))}")
-        if self.window is not None and not (
-            isinstance(self.window, int) and self.window in WINDOWS
-        ):
-            raise ValueError(
-                f"window is {self.window!r}; give a whole number of frames from "
-                f"{WINDOWS[0]} to {WINDOWS[-1]}, or none for a growing window"
-            )
+        check_choice("clustering", self.clustering, Clustering)
+        check_choice("enumerator", self.enumerator, Enumerator)
+        check_choice("affinity", self.affinity, Affinity)
+        check_choice("form", self.form, Form)
+        if self.window is not None:
+            check_whole("window", self.window, _MIN_WINDOW, _MAX_WINDOW, "frames")

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dmvad_embedded.checks.limits import check_choice
+from dmvad_embedded.checks.values import check_choice
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.network.radios import RadioName
 

@@ -11,8 +11,7 @@ from pathlib import Path
 
 import ziglang
 
-from dmvad_embedded.checks.spelling import suggest
-from dmvad_embedded.errors import InputError
+from dmvad_embedded.checks.values import check_choice
 from firmware_sim.errors import BuildError
 from firmware_sim.targets import Target
 
@@ -37,8 +36,7 @@ class Toolchain:
 
 @cache
 def find_toolchain(target: Target, compiler: str) -> Toolchain:
-    if compiler not in COMPILERS:
-        raise InputError(f"no compiler is called {compiler!r}; {suggest(compiler, COMPILERS)}")
+    check_choice("compiler", compiler, COMPILERS)
     if compiler == "zig":
         zig = str(Path(ziglang.__file__).with_name("zig"))
         command = (zig, "cc", *target.zig_flags.split(), "-fno-sanitize=undefined")

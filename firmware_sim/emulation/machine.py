@@ -9,12 +9,12 @@ import numpy as np
 import unicorn
 from numpy.typing import NDArray
 
-from dmvad_embedded.errors import InputError
+from dmvad_embedded.checks.values import check_whole
 from firmware_sim.cross.image import Image
 from firmware_sim.emulation.meter import Count, Meter, StageOf, tally
 from firmware_sim.emulation.processor import processor_of
 from firmware_sim.errors import FirmwareError
-from firmware_sim.targets import BUFFERS, FLASH, LARGEST_STACK, STACK, STATIC_RAM
+from firmware_sim.targets import BUFFERS, FLASH, MAX_STACK, STACK, STATIC_RAM
 
 PAGE = 4096
 RETURN = FLASH - PAGE  # emulation ends when a function returns to here
@@ -58,10 +58,9 @@ class Machine:
         most_instructions: int = 100_000_000,
         stage_of: StageOf = lambda _: None,
     ) -> None:
-        if not 0 < stack_bytes <= LARGEST_STACK:
-            raise InputError(f"the stack must be 1 to {LARGEST_STACK} bytes, not {stack_bytes}")
+        check_whole("stack_bytes", stack_bytes, 1, MAX_STACK)
         self.image = image
-        self._most_instructions = most_instructions
+        self._max_instructions = most_instructions
         self._stack_bytes = stack_bytes - stack_bytes % 8
         self._free = BUFFERS
         self._fault: str | None = None
@@ -109,11 +108,11 @@ class Machine:
         engine.reg_write(cpu.link, RETURN | cpu.code_bit)
 
         self._meter.reset()
-        if not self._run(self.image.address(function), self._most_instructions):
+        if not self._run(self.image.address(function), self._max_instructions):
             # The loop is in the deepest function that never returns while we watch.
             tracer.watch_depth()
-            if not self._run(engine.reg_read(cpu.pc), self._most_instructions // 10):
-                cause = f"endless loop (no return after {self._most_instructions:,} instructions)"
+            if not self._run(engine.reg_read(cpu.pc), self._max_instructions // 10):
+                cause = f"endless loop (no return after {self._max_instructions:,} instructions)"
                 self._fail(cause, tracer.backtrace[: tracer.shallowest])
         tracer.end()
         value = (engine.reg_read(cpu.arguments[0]) ^ 2**31) - 2**31

@@ -17,7 +17,7 @@ from firmware_sim.node.setup import Setup
 from firmware_sim.node.sound import load_sound
 from firmware_sim.node.tape import Tape, encode
 from firmware_sim.node.workload import record_tapes
-from firmware_sim.targets import BUFFERS, LARGEST_STACK, STACK
+from firmware_sim.targets import BUFFERS, MAX_STACK, STACK
 
 QEMU = "qemu-system-arm"
 BOARD = "-M mps2-an386 -nographic -monitor none -serial none -nic none -semihosting"
@@ -38,7 +38,7 @@ def _count(image: Image, setup: Setup, tape: Tape) -> int:
         raise InputError(f"{QEMU} cannot run {image.target.name}")
     if shutil.which(QEMU) is None:
         raise FirmwareError(f"{QEMU} is not on the PATH")
-    log = STACK + LARGEST_STACK
+    log = STACK + MAX_STACK
     blob = pack_replay(setup, tape, log + LOG_BYTES, log, BUFFERS + REPLAY.size)
     blob += b"".join(map(encode, tape.frames))
     if len(blob) > BUFFER_BYTES:

@@ -4,33 +4,25 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import get_args
 
-from dmvad_embedded.checks.spelling import suggest
-from dmvad_embedded.errors import InputError
+from dmvad_embedded.checks.values import check_choice, check_real, check_whole
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Arith
 from dmvad_embedded.network.node import Design, Method
 from dmvad_embedded.network.radios import RADIOS, RadioName
 from firmware_sim.cross.toolchain import COMPILERS
-from firmware_sim.targets import LARGEST_STACK, TARGETS
+from firmware_sim.targets import MAX_STACK, TARGETS
 
-_CHOICES = {
-    "target": tuple(TARGETS),
-    "method": get_args(Method),
-    "arith": get_args(Arith),
-    "compiler": COMPILERS,
-}
-_RANGES = {
+_CHOICES = {"target": TARGETS, "method": Method, "arith": Arith, "compiler": COMPILERS}
+_WHOLE = {
     "microphones": (1, 16),
     "neighbours": (0, 32),
     "talkers": (1, 255),
     "speakers": (1, 255),
-    "clock_mhz": (0.1, 10_000),
     "wait_states": (0, 31),
-    "stack_bytes": (8, LARGEST_STACK),
-    "seconds": (1, 3600),
+    "stack_bytes": (8, MAX_STACK),
     "aes_cycles": (0, 1_000_000),
 }
+_REAL = {"clock_mhz": (0.1, 10_000), "seconds": (1, 3600)}
 
 
 @dataclass(frozen=True)
@@ -71,14 +63,14 @@ class Setup:
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if (value := getattr(self, name)) not in choices:
-                raise InputError(f"{name} cannot be {value!r}; {suggest(str(value), choices)}")
-        for name, (least, most) in _RANGES.items():
-            if (value := getattr(self, name)) is not None and not least <= value <= most:
-                raise InputError(f"{name} must be from {least} to {most}, not {value}")
-        if self.radio is not None and self.radio not in RADIOS:
-            raise InputError(f"radio cannot be {self.radio!r}; {suggest(self.radio, RADIOS)}")
+            check_choice(name, getattr(self, name), choices)
+        for name, value in vars(self).items():
+            if value is not None and name in _WHOLE:
+                check_whole(name, value, *_WHOLE[name])
+            elif value is not None and name in _REAL:
+                check_real(name, value, *_REAL[name])
         if self.radio is not None:
+            check_choice("radio", self.radio, RADIOS)
             _ = self.design  # refuses a method that the radio cannot carry
 
     @property

@@ -141,7 +141,7 @@ def test_a_bad_file_is_one_line_and_leaves_the_old_output(room, name, cause):
         ("--padding nan", 1, "padding must be from 0"),
         ("--offset 12.5", 2, "NODE=SECONDS"),
         ("--clustering kmeans", 2, "needs --method paper"),
-        ("--method paper --window 3", 1, "window is 3"),
+        ("--method paper --window 3", 1, "window must be a whole number of frames"),
     ],
 )
 def test_a_mistake_fails_before_the_work(room, monkeypatch, options, status, message):

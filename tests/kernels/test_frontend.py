@@ -136,13 +136,13 @@ def test_the_default_build_uses_vector_instructions():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda x: levels(x / 1), TypeError, "int16 array, not float64"),
-        (lambda x: levels(x.tolist()), TypeError, "int16 array, not .*list"),
+        (lambda x: levels(x / 1), TypeError, "array of int16, not float64"),
+        (lambda x: levels(x.tolist()), TypeError, "array of int16, not .*list"),
         (lambda x: energies(x.T), ValueError, r"\(2, 1024\).*transpose"),
         (lambda x: energies(x[None]), ValueError, r"not \(1, 1024, 2\)"),
         (lambda x: energies(x[:, :0]), ValueError, r"not \(1024, 0\)"),
         (lambda x: levels(np.tile(x, 128)), ValueError, "at most 255 microphones"),
-        (lambda x: levels(x, "double"), ValueError, "not 'double'"),
+        (lambda x: levels(x, "double"), ValueError, "arith is 'double'"),
         (lambda x: stft(x, bins=[3, 257]), ValueError, "3 to 257, outside 0 to 256"),
         (lambda x: stft(x, bins=[-1]), ValueError, "outside 0 to 256"),
         (lambda x: stft(x, bins=[1.5]), ValueError, "whole numbers"),

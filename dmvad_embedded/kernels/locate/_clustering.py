@@ -7,17 +7,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dmvad_embedded.checks.values import check_choice, check_whole
+from dmvad_embedded.kernels import Arith
+from dmvad_embedded.kernels._arguments import is_fixed
 from dmvad_embedded.kernels.locate import _core
 from dmvad_embedded.kernels.locate._numbers import (
-    Arith,
     Block,
-    check_whole,
-    choice,
     decode,
     encode,
     finite,
     hermitian,
-    is_fixed,
     zeros,
 )
 
@@ -36,7 +35,7 @@ def affinity(
     product of two rows' squared norms and the 32nd power of their cosine.
     """
     fixed = is_fixed(arith)
-    averaged = choice("kind", kind, "projector", "magnitude")
+    averaged = check_choice("kind", kind, ("projector", "magnitude"))
     rows = finite("vectors", vectors, ("bins", "nodes", "talkers"))
     bins, nodes, talkers = rows.shape
     longest = float(np.linalg.norm(rows, axis=2).max()) or 1.0

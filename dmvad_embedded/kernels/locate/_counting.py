@@ -7,14 +7,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dmvad_embedded.checks.values import check_choice, check_whole
+from dmvad_embedded.kernels import Arith
+from dmvad_embedded.kernels._arguments import is_fixed
 from dmvad_embedded.kernels.locate import _core
 from dmvad_embedded.kernels.locate._numbers import (
-    Arith,
-    check_whole,
-    choice,
     encode,
     finite,
-    is_fixed,
 )
 
 _MAX_VALUES = 64
@@ -34,7 +33,7 @@ def count_sources(
     LAPPO's number of multinomial trials per eigenvalue, from 1 to 16: more find weaker sources.
     LAPPO's draws are seeded, so the same values always give the same count.
     """
-    fixed, rule_index = is_fixed(arith), choice("rule", rule, "lappo", "edc", "mdl")
+    fixed, rule_index = is_fixed(arith), check_choice("rule", rule, ("lappo", "edc", "mdl"))
     falling = np.sort(finite("values", values, ("eigenvalues",), real=True))[::-1].clip(0)
     check_whole("the number of values", len(falling), 1, _MAX_VALUES)
     check_whole("snapshots", snapshots, 1, 2**24)

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dmvad_embedded.checks.values import check_whole
+from dmvad_embedded.kernels import Arith
+from dmvad_embedded.kernels._arguments import is_fixed
 from dmvad_embedded.kernels.locate import _core
 from dmvad_embedded.kernels.locate._numbers import (
-    Arith,
     Block,
-    check_whole,
     decode,
     finite,
-    is_fixed,
     zeros,
 )
 

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dmvad_embedded.checks.values import check_real
+from dmvad_embedded.kernels import Arith
+from dmvad_embedded.kernels._arguments import is_fixed
 from dmvad_embedded.kernels.locate import _core
 from dmvad_embedded.kernels.locate._numbers import (
-    Arith,
     Block,
     Reals,
     decode,
     finite,
     hermitian,
-    is_fixed,
     q28,
     zeros,
 )
@@ -44,8 +45,7 @@ def covariance(
     """Return `forget * past + Y Y^H`, for observations Y shaped (channels, snapshots)."""
     fixed = is_fixed(arith)
     y = finite("observations", observations, ("channels", "snapshots"))
-    if not 0 <= forget <= 1:
-        raise ValueError(f"forget is {forget!r}; give a number from 0 to 1")
+    check_real("forget", forget, 0, 1)
     old = np.zeros((len(y), len(y))) if past is None else hermitian("past", past)
     if len(old) != len(y):
         raise ValueError(f"past has shape {old.shape}, but observations have {len(y)} channels")

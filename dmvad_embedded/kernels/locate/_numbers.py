@@ -4,32 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from numbers import Integral
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Arith = Literal["fixed", "float32"]
 Reals = NDArray[Any]
 
 _FRACTION_BITS = 28
 _EXPONENT_OF_ZERO = -1000
-
-
-def choice(name: str, value: str, *choices: str) -> int:
-    if value not in choices:
-        raise ValueError(f"{name} is {value!r}; choose from {', '.join(choices)}")
-    return choices.index(value)
-
-
-def is_fixed(arith: Arith) -> bool:
-    return choice("arith", arith, "fixed", "float32") == 0
-
-
-def check_whole(name: str, value: object, least: int, most: int) -> None:
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise ValueError(f"{name} is {value!r}; give a whole number from {least} to {most}")
 
 
 def finite(name: str, values: ArrayLike, axes: tuple[str, ...], *, real: bool = False) -> Reals:

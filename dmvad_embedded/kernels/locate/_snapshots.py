@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.values import check_whole
+from dmvad_embedded.kernels import HOP, Arith
+from dmvad_embedded.kernels._arguments import check_dtype, is_fixed
 from dmvad_embedded.kernels.locate import _core
-from dmvad_embedded.kernels.locate._numbers import Arith, Block, check_whole, is_fixed
+from dmvad_embedded.kernels.locate._numbers import Block
 
-_HOP = 512
 _FRAMES_PER_SNAPSHOT = 8
 
 
@@ -39,15 +41,14 @@ class Snapshots:
 
     def push(self, pcm: NDArray[np.int16]) -> None:
         """Take int16 (samples, microphones), in whole hops of 512 samples."""
-        if not isinstance(pcm, np.ndarray) or pcm.dtype != np.int16:
-            raise TypeError(f"pcm must be an int16 array, not {getattr(pcm, 'dtype', type(pcm))}")
-        if pcm.shape[1:] != self._shape[1:2] or len(pcm) % _HOP:
+        check_dtype("pcm", pcm, np.int16)
+        if pcm.shape[1:] != self._shape[1:2] or len(pcm) % HOP:
             raise ValueError(
-                f"pcm has shape {pcm.shape}; expected (a multiple of {_HOP}, {self._shape[1]})"
+                f"pcm has shape {pcm.shape}; expected (a multiple of {HOP}, {self._shape[1]})"
             )
         if len(pcm):
             self._speech = self._state.fold(self._frames, np.require(pcm, requirements=["C", "A"]))
-            self._frames += len(pcm) // _HOP
+            self._frames += len(pcm) // HOP
 
     def read(self) -> NDArray[np.complex128]:
         """The columns in use, shaped (bins, microphones, columns), in PCM units."""

@@ -1,34 +1,16 @@
-"""Checks of the arguments, which the core trusts."""
+"""Checks of arrays of energies and of feature points."""
 
 from __future__ import annotations
 
-from numbers import Integral
-from typing import Any, Literal, get_args
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Arith = Literal["fixed", "float32"]
+from dmvad_embedded.kernels._arguments import check_dtype
 
 ONE = 1 << 28  # of a fixed-point feature
 _MAX_ENERGY = 2.0**80
-
-
-def choice(name: str, value: str, kind: object) -> int:
-    """The value's place in a Literal, which lists it as the core's enum does."""
-    if value not in get_args(kind):
-        raise ValueError(f"{name} is {value!r}; choose from {', '.join(get_args(kind))}")
-    return get_args(kind).index(value)
-
-
-def is_fixed(arith: str) -> bool:
-    return choice("arith", arith, Arith) == 0
-
-
-def within(name: str, value: int, least: int, most: int) -> int:
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise ValueError(f"{name} is {value!r}; it must be a whole number from {least} to {most}")
-    return int(value)
 
 
 def energies(
@@ -52,11 +34,8 @@ def _array(
     name: str, array: NDArray[Any], shape: tuple[str | int, ...], integer: type, fixed: bool | None
 ) -> NDArray[Any]:
     """In `shape`, a name stands for any length."""
-    both = [np.dtype(np.float32), np.dtype(integer)]
-    dtypes = both if fixed is None else [both[fixed]]
-    if not isinstance(array, np.ndarray) or array.dtype not in dtypes:
-        found = getattr(array, "dtype", type(array).__name__)
-        raise TypeError(f"{name} must be an array of {' or '.join(map(str, dtypes))}, not {found}")
+    both = np.float32, integer
+    check_dtype(name, array, *(both if fixed is None else [both[fixed]]))
     if array.ndim != len(shape) or any(
         isinstance(wanted, int) and wanted != length
         for wanted, length in zip(shape, array.shape, strict=True)

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.values import check_choice, check_whole
 from dmvad_embedded.kernels.unmix import _checks, _core
 
 Clustering = Literal["kmeans", "kmedians", "kmedoids"]
@@ -49,8 +50,8 @@ def features(energy: NDArray[Any], window: int = _core.WINDOW) -> Features:
     The `window` ends one frame ahead, and the first and last energies are repeated outwards.
     """
     energy = _checks.energies(energy, ("frames",))
-    _checks.within("window", window, 2, _core.LONGEST_WINDOW)
-    _checks.within("the number of frames", len(energy), 0, _core.MAX_POINTS)
+    check_whole("window", window, 2, _core.LONGEST_WINDOW)
+    check_whole("the number of frames", len(energy), 0, _core.MAX_POINTS)
     fixed = energy.dtype == np.uint64
     values = np.empty((len(energy), 3), np.int32 if fixed else np.float32)
     return Features(values, _core.features(fixed, energy, window, values))
@@ -61,7 +62,7 @@ def cluster(points: NDArray[Any], clustering: Clustering = "kmedoids") -> Classe
 
     The start is deterministic, and the time is O(n log n) even for K-medoids.
     """
-    kind = _checks.choice("clustering", clustering, Clustering)
+    kind = check_choice("clustering", clustering, Clustering)
     cloud = _cloud(points)
     classes = Classes(np.empty((2, 3), points.dtype), np.empty(len(points), bool))
     cloud.cluster(kind, *classes)
@@ -76,7 +77,7 @@ def decide(
     The correction is the paper's as "printed", or "grounded": with energy counted from the noise
     floor. Unless the speech centre has over twice the pause centre's energy, nothing is speech.
     """
-    kind = _checks.choice("correction", correction, Correction)
+    kind = check_choice("correction", correction, Correction)
     cloud = _cloud(points)
     centres = _checks.points("centres", centres, 2, points.dtype == np.int32)
     probabilities = np.empty(len(points), np.uint16)
@@ -91,5 +92,5 @@ def decisions_from(probabilities: NDArray[np.uint16]) -> Decisions:
 
 def _cloud(points: NDArray[Any]) -> _core.Cloud:
     points = _checks.points("points", points, "frames", None)
-    _checks.within("the number of points", len(points), 1, _core.MAX_POINTS)
+    check_whole("the number of points", len(points), 1, _core.MAX_POINTS)
     return _core.Cloud(points.dtype == np.int32, points)

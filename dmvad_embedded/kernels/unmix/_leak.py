@@ -7,6 +7,7 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.values import check_choice, check_whole
 from dmvad_embedded.kernels.unmix import _checks, _core
 from dmvad_embedded.kernels.unmix._classes import Clustering, Decisions, decisions_from
 from dmvad_embedded.kernels.unmix._sequential import kept_frames
@@ -29,9 +30,9 @@ def decide_over_leak(
     and `window` is as for `Sequential`. A float32 energy below 2**-16 counts as digital silence.
     """
     energies = _checks.energies(energies, ("frames", "channels"))
-    kind = _checks.choice("clustering", clustering, Clustering)
-    _checks.within("the number of channels", energies.shape[1], 1, _core.MAX_LEAK_CHANNELS)
-    _checks.within("the number of frames", len(energies), 1, _core.MAX_POINTS)
+    kind = check_choice("clustering", clustering, Clustering)
+    check_whole("the number of channels", energies.shape[1], 1, _core.MAX_LEAK_CHANNELS)
+    check_whole("the number of frames", len(energies), 1, _core.MAX_POINTS)
     if window is not None and not sequential:
         raise ValueError("a window applies only with sequential")
     kept, fixed = kept_frames(window) if sequential else 0, energies.dtype == np.uint64

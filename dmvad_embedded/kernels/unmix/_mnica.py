@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.values import check_whole
+from dmvad_embedded.kernels import Arith
+from dmvad_embedded.kernels._arguments import is_fixed
 from dmvad_embedded.kernels.unmix import _checks, _core
 
 HISTORY = 256
@@ -23,7 +26,7 @@ def mnica(energies: NDArray[Any], components: int = 2, iterations: int = 40) -> 
     energies = _checks.energies(energies, ("frames", "channels"))
     frames, channels = energies.shape
     check_sizes(channels, components, frames, "the number of frames")
-    _checks.within("iterations", iterations, 0, 100_000)
+    check_whole("iterations", iterations, 0, 100_000)
     out = np.empty((frames, components), energies.dtype)
     state = _core.Mnica(energies.dtype == np.uint64, channels, components, frames)
     state.batch(energies, iterations, out)
@@ -39,11 +42,11 @@ class SlidingMnica:
         components: int = 2,
         *,
         history: int = HISTORY,
-        arith: _checks.Arith = "fixed",
+        arith: Arith = "fixed",
     ) -> None:
         check_sizes(channels, components, history, "history")
         self._channels, self._components = int(channels), components
-        self._fixed, self._lock = _checks.is_fixed(arith), Lock()
+        self._fixed, self._lock = is_fixed(arith), Lock()
         self._state = _core.Mnica(self._fixed, channels, components, history)
 
     def push(self, energies: NDArray[Any]) -> NDArray[Any]:
@@ -56,6 +59,6 @@ class SlidingMnica:
 
 
 def check_sizes(channels: int, components: int, frames: int, frames_name: str) -> None:
-    _checks.within("the number of channels", channels, 1, _MAX_CHANNELS)
-    _checks.within("components", components, 1, _core.MAX_COMPONENTS)
-    _checks.within(frames_name, frames, 1, _core.MAX_VALUES // max(channels, components))
+    check_whole("the number of channels", channels, 1, _MAX_CHANNELS)
+    check_whole("components", components, 1, _core.MAX_COMPONENTS)
+    check_whole(frames_name, frames, 1, _core.MAX_VALUES // max(channels, components))

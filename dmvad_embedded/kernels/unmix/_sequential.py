@@ -8,6 +8,9 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
+from dmvad_embedded.checks.values import check_choice, check_whole
+from dmvad_embedded.kernels import Arith
+from dmvad_embedded.kernels._arguments import is_fixed
 from dmvad_embedded.kernels.unmix import _checks, _core
 from dmvad_embedded.kernels.unmix._classes import Correction, Decisions, Features, decisions_from
 from dmvad_embedded.kernels.unmix._mnica import HISTORY, check_sizes
@@ -16,7 +19,7 @@ _SAMPLE = 512  # frames that stand for a growing window
 
 
 def kept_frames(window: int | None) -> int:
-    return _SAMPLE if window is None else _checks.within("window", window, 2, _core.MAX_POINTS)
+    return _SAMPLE if window is None else check_whole("window", window, 2, _core.MAX_POINTS)
 
 
 class Sequential:
@@ -38,12 +41,12 @@ class Sequential:
         window: int | None = None,
         history: int = HISTORY,
         correction: Correction = "grounded",
-        arith: _checks.Arith = "fixed",
+        arith: Arith = "fixed",
     ) -> None:
         check_sizes(channels, 2, history, "history")
         kept = kept_frames(window)
-        kind = _checks.choice("correction", correction, Correction)
-        self._channels, self._fixed, self._lock = int(channels), _checks.is_fixed(arith), Lock()
+        kind = check_choice("correction", correction, Correction)
+        self._channels, self._fixed, self._lock = int(channels), is_fixed(arith), Lock()
         self._state = _core.Sequential(self._fixed, channels, history, kept, window is None, kind)
 
     def push(self, energies: NDArray[Any]) -> Decisions:

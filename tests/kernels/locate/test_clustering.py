@@ -63,7 +63,7 @@ def test_a_cluster_needs_a_node_that_hears(arith, strengths, talkers, found):
     [
         (lambda: ncut([[1, 2], [0, 1]], 1), "not symmetric"),
         (lambda: ncut([[-1]], 1), "must not be negative"),
-        (lambda: ncut([[1]], -1), "talkers is -1"),
+        (lambda: ncut([[1]], -1), "talkers must .* not -1"),
         (lambda: affinity(np.ones((3, 2))), "bins, nodes, talkers"),
         (lambda: affinity(np.ones((1, 1, 1)), "cosine"), "kind is 'cosine'"),
     ],

@@ -63,11 +63,11 @@ def test_degenerate_spectra(arith, rule, values, count):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: count_sources(np.ones(65), 9), "number of values is 65"),
+        (lambda: count_sources(np.ones(65), 9), "number of values must .* not 65"),
         (lambda: count_sources([1j], 9), "real numbers"),
-        (lambda: count_sources([1], 0), "snapshots is 0"),
+        (lambda: count_sources([1], 0), "snapshots must .* not 0"),
         (lambda: count_sources([1], 9, "aic"), "choose from lappo, edc, mdl"),
-        (lambda: count_sources([1], 9, trials=17), "trials is 17"),
+        (lambda: count_sources([1], 9, trials=17), "trials must .* not 17"),
     ],
 )
 def test_bad_arguments_are_named(call, message):

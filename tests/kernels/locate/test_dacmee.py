@@ -80,9 +80,9 @@ def test_one_silent_node_gives_as_many_zeros_as_it_has_microphones(arith):
     [
         ([4, 5], 1, None, r"equally many snapshots, not \[4, 5\]"),
         ([], 1, None, "equally many snapshots"),
-        ([4, 4], 0, None, "components is 0"),
+        ([4, 4], 0, None, "components must .* not 0"),
         ([4, 4, 4], 1, [(0, 1)], "do not join node 2"),
-        ([4, 4], 1, [(0, 2)], r"link \(0, 2\) is 2"),
+        ([4, 4], 1, [(0, 2)], r"link \(0, 2\) must .* not 2"),
     ],
 )
 def test_bad_arguments_are_named(lengths, components, links, message):

@@ -92,7 +92,7 @@ def test_a_warm_start_saves_work_and_does_not_drift(arith, gaussian, generalised
         (lambda: eigh(np.eye(2), arith="double"), "arith is 'double'"),
         (lambda: covariance(np.ones(4)), "channels, snapshots"),
         (lambda: covariance(np.ones((2, 4)), np.eye(3)), "2 channels"),
-        (lambda: covariance(np.ones((2, 4)), forget=2), "forget is 2"),
+        (lambda: covariance(np.ones((2, 4)), forget=2), "forget must .* not 2"),
     ],
 )
 def test_bad_arguments_are_named(call, message):

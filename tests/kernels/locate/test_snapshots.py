@@ -68,7 +68,7 @@ def test_a_second_of_syllables_is_speech(arith, level):
 @pytest.mark.parametrize(
     ("pcm", "message"),
     [
-        (np.zeros((512, 2)), "int16 array, not float64"),
+        (np.zeros((512, 2)), "array of int16, not float64"),
         (np.zeros((500, 2), np.int16), "multiple of 512"),
         (np.zeros(512, np.int16), r"shape \(512,\)"),
     ],

@@ -121,8 +121,8 @@ def test_a_slammed_door_does_not_become_the_speech_class(arith):
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda: features(np.ones(9, "f4"), 1), ValueError, "window is 1"),
-        (lambda: cluster(np.ones((0, 3), "f4")), ValueError, "number of points is 0"),
+        (lambda: features(np.ones(9, "f4"), 1), ValueError, "window must .* not 1"),
+        (lambda: cluster(np.ones((0, 3), "f4")), ValueError, "number of points must .* not 0"),
         (lambda: cluster(np.ones((9, 2), "f4")), ValueError, r"\(frames, 3\), not \(9, 2\)"),
         (lambda: cluster(np.full((9, 3), 2, "f4")), ValueError, "outside -1 to 1"),
         (lambda: cluster(np.ones((9, 3), "f4"), "gmm"), ValueError, "clustering is 'gmm'"),

@@ -66,10 +66,10 @@ def test_a_constant_is_no_speech(sequential, value):
 @pytest.mark.parametrize(
     ("shape", "options", "message"),
     [
-        ((9, 17), {}, "channels is 17"),
-        ((0, 2), {}, "frames is 0"),
+        ((9, 17), {}, "channels must .* not 17"),
+        ((0, 2), {}, "frames must .* not 0"),
         ((9, 2), {"window": 400}, "only with sequential"),
-        ((9, 2), {"window": 1, "sequential": True}, "window is 1"),
+        ((9, 2), {"window": 1, "sequential": True}, "window must .* not 1"),
     ],
 )
 def test_bad_arguments_are_named(shape, options, message):

@@ -96,10 +96,10 @@ def test_sliding_follows_a_jump_of_60_db(arith, gain):
     [
         (lambda: mnica(np.ones((9, 2))), TypeError, "float32 or uint64, not float64"),
         (lambda: mnica(np.ones(9, "f4")), ValueError, r"\(frames, channels\), not \(9,\)"),
-        (lambda: mnica(np.ones((0, 2), "f4")), ValueError, "number of frames is 0"),
+        (lambda: mnica(np.ones((0, 2), "f4")), ValueError, "number of frames must .* not 0"),
         (lambda: mnica(np.full((9, 2), np.nan, "f4")), ValueError, "from nan"),
         (lambda: mnica(-np.ones((9, 2), "f4")), ValueError, "from -1"),
-        (lambda: mnica(np.ones((9, 2), "f4"), 17), ValueError, "components is 17"),
+        (lambda: mnica(np.ones((9, 2), "f4"), 17), ValueError, "components must .* not 17"),
         (lambda: SlidingMnica(2).push(np.ones((9, 2), "f4")), TypeError, "uint64, not float32"),
         (lambda: SlidingMnica(2).push(np.ones((9, 3), "u8")), ValueError, r"\(frames, 2\)"),
         (lambda: SlidingMnica(2, arith="double"), ValueError, "choose from fixed, float32"),
