@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dmvad_embedded.audio.framer import Framer
+from dmvad_embedded.audio.live.framer import Framer
 from dmvad_embedded.checks.limits import check_segmenter_rule, check_speakers
 from dmvad_embedded.checks.values import check_choice
 from dmvad_embedded.detection.pipeline import segmented

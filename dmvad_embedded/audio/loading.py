@@ -12,14 +12,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dmvad_embedded.audio import alignment
-from dmvad_embedded.audio.folders import printable
-from dmvad_embedded.audio.inputs import Inputs, open_inputs
+from dmvad_embedded.audio.alignment.tracks import align_tracks
+from dmvad_embedded.audio.nodes.inputs import Inputs, open_inputs
 from dmvad_embedded.audio.pcm import WRONG_SCALE, wrong_scale
 from dmvad_embedded.audio.progress import progress_bar
+from dmvad_embedded.audio.reading.folders import printable
+from dmvad_embedded.audio.reading.source import ArraySource, Source
+from dmvad_embedded.audio.reading.survey import Survey, choose_gains, survey
 from dmvad_embedded.audio.recording import Recording, Track
-from dmvad_embedded.audio.source import ArraySource, Source
-from dmvad_embedded.audio.survey import Survey, choose_gains, survey
 from dmvad_embedded.checks import limits
 from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
@@ -60,7 +60,7 @@ def load(
     recording = Recording(inputs.name, tracks, (*inputs.warnings, *damage))
     if (inputs.are_files if align is None else align) and len({0, *given}) < len(tracks):
         recording = replace(recording, progress="Aligning" if progress else None)
-        recording = alignment.align(recording, given, free_channels=bool(align) and not sources[1:])
+        recording = align_tracks(recording, given, free_channels=bool(align) and not sources[1:])
     else:
         moved = (replace(track, offset=given.get(k, 0.0)) for k, track in enumerate(tracks))
         recording = replace(recording, tracks=tuple(moved))

@@ -12,7 +12,7 @@ import numpy as np
 from dmvad_embedded.audio.faults import FaultWatch
 from dmvad_embedded.audio.pcm import Pcm, is_int16, quantise, to_unit
 from dmvad_embedded.audio.progress import progress_bar
-from dmvad_embedded.audio.source import Channels, Source
+from dmvad_embedded.audio.reading.source import Channels, Source
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Absence
 
 _BLOCK_VALUES = 1 << 22  # in one block of all nodes, at their own rates

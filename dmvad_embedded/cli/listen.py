@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 
 import click
 
-from dmvad_embedded.audio.encodings import ENCODINGS
+from dmvad_embedded.audio.reading.encodings import ENCODINGS
 from dmvad_embedded.checks import limits
 from dmvad_embedded.cli.options import (
     OutputPath,
@@ -25,7 +25,7 @@ from dmvad_embedded.formats.outputs import format_for
 if TYPE_CHECKING:
     from io import BufferedIOBase
 
-    from dmvad_embedded.audio.capture import Stream
+    from dmvad_embedded.audio.live.capture import Stream
     from dmvad_embedded.methods.contract import Arith
 
 # Sound servers and ALSA's plug devices claim 32 inputs or more, and fill them with copies.
@@ -34,7 +34,7 @@ _MOST_ASSUMED_CHANNELS = 24
 
 def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not context.resilient_parsing:
-        from dmvad_embedded.audio.capture import list_cards
+        from dmvad_embedded.audio.live.capture import list_cards
 
         if not (cards := list_cards()):
             raise click.ClickException("no sound card has an input")
@@ -133,7 +133,7 @@ def command(
     The sound comes from a sound card, from standard input (-) as WAV or raw PCM, or from a file
     at its own pace. Each segment is printed as RTTM when it ends. Ctrl-C stops and saves.
     """
-    from dmvad_embedded.audio import live_layout
+    from dmvad_embedded.audio.live.layout import file_layout, stream_layout
     from dmvad_embedded.cli.listener import Listener
     from dmvad_embedded.detector import AccumulatingDetector, Detector
     from dmvad_embedded.formats.detector_state import read_state
@@ -152,9 +152,9 @@ def command(
         split = max(read_state(state).microphones, default=1) == 1
     with closing(stream), until_stopped(stream) as chunks:
         if source in (None, "-"):
-            nodes, chunks = live_layout.of_stream(chunks, channels, split)
+            nodes, chunks = stream_layout(chunks, channels, split)
         else:
-            nodes = live_layout.of_file(str(source), split)
+            nodes = file_layout(str(source), split)
         if len(nodes[0]) > 1 and not quiet:
             click.echo(
                 f"one array, on channels {', '.join(str(k + 1) for k in nodes[0])}", err=True
@@ -201,7 +201,7 @@ def _open(
     rate: int | None,
     encoding: str | None,
 ) -> tuple[int, Stream]:
-    from dmvad_embedded.audio import capture
+    from dmvad_embedded.audio.live import capture
 
     if source is not None and device is not None:
         raise click.UsageError(f"give either --device or '{source}' to listen to, not both")

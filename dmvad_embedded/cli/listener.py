@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from dmvad_embedded.audio.faults import ALIKE, FaultWatch, describe_fault
-from dmvad_embedded.audio.latency import LatencyCorrector
+from dmvad_embedded.audio.live.latency import LatencyCorrector
 from dmvad_embedded.audio.pcm import Pcm
 from dmvad_embedded.cli.lamps import Lamps
 from dmvad_embedded.cli.terminal import print_result, print_warning, unless_closed

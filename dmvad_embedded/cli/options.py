@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from dmvad_embedded.audio.folders import is_audio
+from dmvad_embedded.audio.reading.folders import is_audio
 from dmvad_embedded.checks.limits import MAX_SPEAKERS
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.atomic import check_writable

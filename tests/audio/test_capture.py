@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from dmvad_embedded import InputError
-from dmvad_embedded.audio import capture
+from dmvad_embedded.audio.live import capture
 from tests.audio.signals import RATE, noise
 
 PCM = noise((RATE, 3), 120) * 256

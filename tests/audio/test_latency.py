@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dmvad_embedded.audio.latency import LatencyCorrector
+from dmvad_embedded.audio.live.latency import LatencyCorrector
 from tests.audio.signals import RATE, late, table
 
 

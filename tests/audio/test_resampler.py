@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dmvad_embedded.audio.resampler import Resampler
+from dmvad_embedded.audio.live.resampler import Resampler
 from tests.audio.signals import RATE, noise, snr_db, tone
 
 RATES = [8000, 11025, 16000, 44100, 44101, 48000, 192000]

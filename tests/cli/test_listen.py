@@ -16,7 +16,7 @@ import soundfile
 import soxr
 
 from dmvad_embedded import Result, detect, read_rttm
-from dmvad_embedded.audio import capture
+from dmvad_embedded.audio.live import capture
 from dmvad_embedded.cli.lamps import lamp_line
 from tests import podcast
 from tests.cli.running import DMVAD, dmvad, on_a_terminal

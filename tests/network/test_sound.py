@@ -70,7 +70,7 @@ def card(tmp_path, monkeypatch):
         """
         monkeypatch.setattr(card_process, "_COMMAND", (sys.executable, "-P", "-c", script))
         monkeypatch.setattr(sound, "_RETRY_SECONDS", 0.05)
-        monkeypatch.setattr("dmvad_embedded.audio.capture.card_channels", lambda device: 2)
+        monkeypatch.setattr("dmvad_embedded.audio.live.capture.card_channels", lambda device: 2)
         audio, awake = AudioConfig(device="hw:1", channels=2), RadioSettings(stay_awake=True)
         return NodeConfig(1, state=tmp_path / "state", audio=audio, radio=awake)
 

@@ -15,7 +15,7 @@ import threading
 import warnings
 from contextlib import suppress
 
-from dmvad_embedded.audio import capture
+from dmvad_embedded.audio.live import capture
 from dmvad_embedded.audio.pcm import Pcm
 from dmvad_embedded.errors import DmvadError, DmvadWarning, InputError, warn
 

@@ -9,7 +9,7 @@ from contextlib import closing
 
 import numpy as np
 
-from dmvad_embedded.audio import capture
+from dmvad_embedded.audio.live import capture
 from dmvad_embedded.audio.loading import load
 from dmvad_embedded.audio.pcm import Pcm
 from dmvad_embedded.errors import InputError, warn

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dmvad_embedded.audio.source import Chunks
+from dmvad_embedded.audio.reading.source import Chunks
 from dmvad_embedded.errors import InputError
 
 INSTALL = (

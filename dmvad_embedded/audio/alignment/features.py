@@ -15,7 +15,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from dmvad_embedded.audio.clock import Clock
+from dmvad_embedded.audio.alignment.clock import Clock
 from dmvad_embedded.audio.pcm import FULL_SCALE, Pcm
 from dmvad_embedded.errors import OutputError
 from dmvad_embedded.kernels import frontend

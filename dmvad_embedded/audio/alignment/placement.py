@@ -8,11 +8,11 @@ from itertools import product
 
 import numpy as np
 
-from dmvad_embedded.audio.clock import Clock, Jump
-from dmvad_embedded.audio.clock_fit import MAX_TRAVEL
-from dmvad_embedded.audio.features import Features, Indices
-from dmvad_embedded.audio.tracking import lags_as_they_are
-from dmvad_embedded.audio.tree import Candidate, Tree, channel_clock
+from dmvad_embedded.audio.alignment.clock import Clock, Jump
+from dmvad_embedded.audio.alignment.clock_fit import MAX_TRAVEL
+from dmvad_embedded.audio.alignment.features import Features, Indices
+from dmvad_embedded.audio.alignment.pairing import lags_as_they_are
+from dmvad_embedded.audio.alignment.tree import Candidate, Tree, channel_clock
 
 _MIN_TOLERANCE, _MAX_TOLERANCE = 0.004, 0.010  # seconds beyond the talkers' lags, still in step
 _ONE_PLACE = 0.0006  # seconds of travel time

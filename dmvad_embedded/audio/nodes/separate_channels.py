@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmvad_embedded.audio.pcm import to_unit
-from dmvad_embedded.audio.source import Source
+from dmvad_embedded.audio.reading.source import Source
 
 _FRAME_SECONDS = 0.2
 _CHUNK_FRAMES = 20

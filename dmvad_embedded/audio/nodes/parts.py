@@ -10,9 +10,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from dmvad_embedded.audio.alignment import share_sound
-from dmvad_embedded.audio.folders import printable
-from dmvad_embedded.audio.source import Chunks, Source
+from dmvad_embedded.audio.alignment.tracks import share_sound
+from dmvad_embedded.audio.reading.folders import printable
+from dmvad_embedded.audio.reading.source import Chunks, Source
 
 _STAMP_ERROR = 1.0  # seconds: some recorders stamp whole seconds
 _SAME_LENGTH = 0.02  # parts of one size differ a little in length, if they are compressed

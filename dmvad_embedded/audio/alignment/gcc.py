@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from dmvad_embedded.audio.features import (
+from dmvad_embedded.audio.alignment.features import (
     COARSE_RATE,
     FRAME_SAMPLES,
     FRAME_SECONDS,

@@ -10,12 +10,12 @@ from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
-from dmvad_embedded.audio.clock import Clock
-from dmvad_embedded.audio.features import FRAME_SAMPLES, Features, FeatureWriter, Indices
-from dmvad_embedded.audio.placing import excerpts, latency_offsets, place
+from dmvad_embedded.audio.alignment.clock import Clock
+from dmvad_embedded.audio.alignment.features import FRAME_SAMPLES, Features, FeatureWriter, Indices
+from dmvad_embedded.audio.alignment.placement import excerpts, latency_offsets, place
+from dmvad_embedded.audio.alignment.tree import Candidate, lengths_agree
+from dmvad_embedded.audio.reading.source import Source
 from dmvad_embedded.audio.recording import Recording, Track
-from dmvad_embedded.audio.source import Source
-from dmvad_embedded.audio.tree import Candidate, lengths_agree
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 
 _DAY = 24 * 3600
@@ -25,7 +25,9 @@ _FIRST_SECONDS = 180
 _SPOOL_BYTES = 1 << 25  # a larger waveform goes to a temporary file
 
 
-def align(recording: Recording, given: Mapping[int, float], *, free_channels: bool) -> Recording:
+def align_tracks(
+    recording: Recording, given: Mapping[int, float], *, free_channels: bool
+) -> Recording:
     """Place the tracks, which all start at 0. The first, and those in `given`, are not searched.
 
     The channels of one source differ only in latency, unless they are `free_channels`.

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmvad_embedded.audio.pcm import to_unit
-from dmvad_embedded.audio.source import Source
+from dmvad_embedded.audio.reading.source import Source
 
 _CHUNKS, _CHUNK_FRAMES = 120, 16  # a file's first minute is looked at
 _FRAME_SECONDS = 0.032

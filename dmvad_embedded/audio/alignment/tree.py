@@ -13,10 +13,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from dmvad_embedded.audio.clock import Clock
-from dmvad_embedded.audio.features import Features
-from dmvad_embedded.audio.search import Guess, search_pairs, search_waveform
-from dmvad_embedded.audio.tracking import MAX_LATENCY, Link, find_link
+from dmvad_embedded.audio.alignment.clock import Clock
+from dmvad_embedded.audio.alignment.features import Features
+from dmvad_embedded.audio.alignment.pairing import MAX_LATENCY, Link, find_link
+from dmvad_embedded.audio.alignment.search import Guess, search_pairs, search_waveform
 
 _MAX_ATTEMPTS = 4  # per node, with guesses from the levels and again without
 _MAX_GUESSES = 3

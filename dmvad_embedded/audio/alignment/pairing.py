@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dmvad_embedded.audio.clock import Clock, Jump
-from dmvad_embedded.audio.clock_fit import Step, fit_clock, fit_slope, lag_range
-from dmvad_embedded.audio.features import FRAME_SECONDS, Features, Indices
-from dmvad_embedded.audio.gcc import (
+from dmvad_embedded.audio.alignment.clock import Clock, Jump
+from dmvad_embedded.audio.alignment.clock_fit import Step, fit_clock, fit_slope, lag_range
+from dmvad_embedded.audio.alignment.features import FRAME_SECONDS, Features, Indices
+from dmvad_embedded.audio.alignment.gcc import (
     MATCH,
     SHORT_WINDOW,
     WINDOW,
@@ -20,7 +20,7 @@ from dmvad_embedded.audio.gcc import (
     match_windows,
     short_scores,
 )
-from dmvad_embedded.audio.search import MAX_DRIFT, Guess, search_levels, search_waveform
+from dmvad_embedded.audio.alignment.search import MAX_DRIFT, Guess, search_levels, search_waveform
 
 MAX_LATENCY = 0.5  # seconds: of a wireless link, or of an echo through a call
 

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from dmvad_embedded.audio import ffmpeg, mp3
-from dmvad_embedded.audio.folders import needs_ffmpeg
-from dmvad_embedded.audio.irregular_wav import irregular_wav
-from dmvad_embedded.audio.source import Chunks, Source
-from dmvad_embedded.audio.wav_header import is_placeholder, read_time_reference
+from dmvad_embedded.audio.reading import ffmpeg, mp3
+from dmvad_embedded.audio.reading.folders import needs_ffmpeg
+from dmvad_embedded.audio.reading.irregular_wav import irregular_wav
+from dmvad_embedded.audio.reading.source import Chunks, Source
+from dmvad_embedded.audio.reading.wav_header import is_placeholder, read_time_reference
 from dmvad_embedded.errors import InputError
 
 _NARROW = {"PCM_16", "PCM_S8", "PCM_U8", "ULAW", "ALAW"}

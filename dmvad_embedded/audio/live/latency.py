@@ -9,10 +9,10 @@ from io import BytesIO
 import numpy as np
 from numpy.typing import NDArray
 
-from dmvad_embedded.audio.features import FeatureWriter
+from dmvad_embedded.audio.alignment.features import FeatureWriter
+from dmvad_embedded.audio.alignment.pairing import MAX_LATENCY
+from dmvad_embedded.audio.alignment.placement import latency_offsets
 from dmvad_embedded.audio.pcm import Pcm
-from dmvad_embedded.audio.placing import latency_offsets
-from dmvad_embedded.audio.tracking import MAX_LATENCY
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 
 _BLOCK = 32 * HOP  # samples: about a second

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from dmvad_embedded.audio.gcc import Matches
-from dmvad_embedded.audio.search import MAX_DRIFT
+from dmvad_embedded.audio.alignment.gcc import Matches
+from dmvad_embedded.audio.alignment.search import MAX_DRIFT
 
 Seconds = NDArray[np.float64]
 

@@ -15,14 +15,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from dmvad_embedded.audio.features import (
+from dmvad_embedded.audio.alignment.features import (
     COARSE_RATE,
     FRAME_SAMPLES,
     FRAME_SECONDS,
     Features,
     Floats,
 )
-from dmvad_embedded.audio.gcc import gcc_phat
+from dmvad_embedded.audio.alignment.gcc import gcc_phat
 
 MAX_DRIFT = 0.006
 

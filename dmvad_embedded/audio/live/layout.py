@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
-from dmvad_embedded.audio.compact import find_array
-from dmvad_embedded.audio.inputs import open_inputs
+from dmvad_embedded.audio.nodes.compact_array import find_array
+from dmvad_embedded.audio.nodes.inputs import open_inputs
 from dmvad_embedded.audio.pcm import Pcm
 from dmvad_embedded.checks.limits import check_microphones
 from dmvad_embedded.methods.contract import SAMPLE_RATE
@@ -18,13 +18,13 @@ Layout = list[list[int]]
 _OPENING = SAMPLE_RATE  # samples; a room's own noise is enough to tell an array by
 
 
-def of_file(path: str, split: bool | None) -> Layout:
+def file_layout(path: str, split: bool | None) -> Layout:
     """As `detect` takes it."""
     (item,) = open_inputs([path], None, split, join=False).items
     return [np.arange(item.source.channels)[channels].tolist() for channels in item.channels]
 
 
-def of_stream(
+def stream_layout(
     chunks: Iterator[Pcm], channels: int, split: bool | None
 ) -> tuple[Layout, Iterator[Pcm]]:
     """Unless told to split, this waits for the first second. The chunks are all given again."""

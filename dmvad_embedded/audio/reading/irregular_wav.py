@@ -14,9 +14,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from dmvad_embedded.audio.encodings import ENCODINGS, Encoding
-from dmvad_embedded.audio.source import Chunks
-from dmvad_embedded.audio.wav_header import FORMAT_BYTES, parse_format, riff_chunks
+from dmvad_embedded.audio.reading.encodings import ENCODINGS, Encoding
+from dmvad_embedded.audio.reading.source import Chunks
+from dmvad_embedded.audio.reading.wav_header import FORMAT_BYTES, parse_format, riff_chunks
 
 _PROBE_BYTES = 1 << 16
 _LONGEST_TAG = 4096  # taggers append a little without a chunk header

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmvad_embedded.audio.pcm import FULL_SCALE, check_finite, is_int16, to_unit
-from dmvad_embedded.audio.source import Channels, Source
+from dmvad_embedded.audio.reading.source import Channels, Source
 
 # Levels are counted in octaves: level n holds magnitudes from 2**(n - 1) up to 2**n.
 _LEVELS = np.arange(-100, 129)

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dmvad_embedded.audio.live.resampler import Resampler
 from dmvad_embedded.audio.pcm import FULL_SCALE, Pcm, to_int16
-from dmvad_embedded.audio.resampler import Resampler
 from dmvad_embedded.checks.limits import check_microphones, check_nodes
 from dmvad_embedded.errors import DmvadWarning, InputError
 from dmvad_embedded.methods.contract import HOP

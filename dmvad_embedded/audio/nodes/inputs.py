@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dmvad_embedded.audio.channels import has_separate_microphones
-from dmvad_embedded.audio.compact import array_in
-from dmvad_embedded.audio.folders import find_files, is_sound_file, node_names, printable
-from dmvad_embedded.audio.parts import common_stem, join_parts
-from dmvad_embedded.audio.source import ArraySource, Channels, Source
+from dmvad_embedded.audio.nodes.compact_array import array_in
+from dmvad_embedded.audio.nodes.parts import common_stem, join_parts
+from dmvad_embedded.audio.nodes.separate_channels import has_separate_microphones
+from dmvad_embedded.audio.reading.folders import find_files, is_sound_file, node_names, printable
+from dmvad_embedded.audio.reading.source import ArraySource, Channels, Source
 from dmvad_embedded.checks import limits
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import MAX_NODES_FOR_DIRECTION
@@ -82,7 +82,7 @@ def open_inputs(nodes: Any, sample_rate: Any, split: bool | None, join: bool) ->
 
 
 def _open_files(paths: list[Path], split: bool | None, join: bool) -> Inputs:
-    from dmvad_embedded.audio.files import open_file  # libsndfile is slow to load
+    from dmvad_embedded.audio.reading.files import open_file  # libsndfile is slow to load
 
     files, warnings = find_files(paths)
     limits.check_nodes(len(files))

@@ -10,12 +10,12 @@ from io import BufferedIOBase
 from pathlib import Path
 from types import ModuleType
 
-from dmvad_embedded.audio.encodings import ENCODINGS
-from dmvad_embedded.audio.files import open_file
+from dmvad_embedded.audio.live.resampler import Resampler
 from dmvad_embedded.audio.loading import load
 from dmvad_embedded.audio.pcm import Pcm, to_int16
-from dmvad_embedded.audio.resampler import Resampler
-from dmvad_embedded.audio.wav_header import Layout, read_stream_header
+from dmvad_embedded.audio.reading.encodings import ENCODINGS
+from dmvad_embedded.audio.reading.files import open_file
+from dmvad_embedded.audio.reading.wav_header import Layout, read_stream_header
 from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import InputError, MissingExtraError, warn
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE

@@ -1,0 +1,1 @@
+"""Sound cards, pipes and pushed chunks."""

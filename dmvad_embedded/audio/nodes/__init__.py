@@ -1,0 +1,1 @@
+"""Which files and channels make which node."""

@@ -1,0 +1,1 @@
+"""Files and arrays as sources: sound at its own rate and scale."""
