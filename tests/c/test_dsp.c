@@ -18,6 +18,8 @@ static void check_shape(dmvad_matvec_path_t *matvec, int rows, int columns, bool
             extreme ? (i / columns % 2 ? INT8_MAX : INT8_MIN) : (int8_t)next_random(&state);
     for (int i = 0; i < columns; i++)
         x[i] = extreme ? -4096 : (int16_t)((int)(next_random(&state) % 8193) - 4096);
+    for (int i = 0; !extreme && i < columns / 2; i++)
+        x[next_random(&state) % (uint32_t)columns] = 0;
     for (int row = 0; row < rows; row++)
         sums[row] = 1000 * row - 7;
 
@@ -34,7 +36,7 @@ static void check_shape(dmvad_matvec_path_t *matvec, int rows, int columns, bool
 }
 
 static void check_matvec(dmvad_matvec_path_t *matvec) {
-    for (int rows = 0; rows <= 96; rows += rows < 12 ? 4 : 84)
+    for (int rows = 0; rows <= 96; rows += rows < 24 ? 8 : 72)
         for (int columns = 16; columns <= DMVAD_MATVEC_MAX_COLUMNS; columns += 16) {
             check_shape(matvec, rows, columns, false);
             check_shape(matvec, rows, columns, true);

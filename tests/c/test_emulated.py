@@ -1,5 +1,7 @@
 """The front end and the matrix kernel on emulated microcontrollers: same bits, bounded cost."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -27,9 +29,8 @@ def frames(width):
 @pytest.mark.parametrize(("microphones", "width"), [(1, 1), (2, 2), (3, 3), (4, 4), (1, 3), (2, 3)])
 def test_levels_are_the_hosts(machine, microphones, width):
     out = machine.allocate(81)
-    for frame in frames(width):
-        # Two bytes into a block: all the alignment that PCM has.
-        pcm = machine.allocate(bytes(2) + frame.tobytes()) + 2
+    for frame, offset in product(frames(width), (0, 2)):
+        pcm = machine.allocate(bytes(offset) + frame.tobytes()) + offset
         machine.call("dmvad_levels_fixed", pcm, microphones, width, out)
         assert machine.read(out, 81) == levels(frame[:, :microphones]).tobytes()
     assert machine.peak_stack < 2500
@@ -47,18 +48,19 @@ def test_spectra_and_energies_are_the_hosts(machine):
 
 
 @pytest.mark.parametrize(
-    ("rows", "columns"), [(4, 16), (16, 16), (96, 32), (4, 48), (32, 80), (8, 128)]
+    ("rows", "columns"), [(8, 16), (16, 16), (96, 32), (8, 48), (32, 80), (8, 96), (8, 128)]
 )
 def test_matrix_products_are_exact(machine, rows, columns):
     random = np.random.default_rng(rows)
     weights = random.integers(-128, 128, (rows, columns), np.int8)
-    x = random.integers(-4096, 4097, columns, np.int16)
-    before = random.integers(-(2**20), 2**20, rows, np.int32)
-    sums = machine.allocate(before)
-    machine.call(
-        "dmvad_matvec", machine.allocate(weights), machine.allocate(x), rows, columns, sums
-    )
-    assert machine.read(sums, 4 * rows) == (before + weights.astype(np.int32) @ x).tobytes()
+    matrix = machine.allocate(weights)
+    for zeros in (0, 1, 2, 3, columns // 2, columns - 1, columns):
+        x = random.integers(-4096, 4097, columns, np.int16)
+        x[random.permutation(columns)[:zeros]] = 0
+        before = random.integers(-(2**20), 2**20, rows, np.int32)
+        sums = machine.allocate(before)
+        machine.call("dmvad_matvec", matrix, machine.allocate(x), rows, columns, sums)
+        assert machine.read(sums, 4 * rows) == (before + weights.astype(np.int32) @ x).tobytes()
 
 
 def test_one_microphone_takes_a_million_instructions_a_second_at_most():

@@ -72,5 +72,6 @@ def test_a_node_gives_the_hosts_answers(tape, target, flags):
     image = build_firmware(setup)
     trace = replay(image, setup, tape)
     assert trace.difference is None
-    assembly = image.function_index(image.address("dmvad_portable_matvec"))
+    name = "dmvad_thumb1_multiply" if target == "cortex-m0plus" else "dmvad_portable_matvec"
+    assembly = image.function_index(image.address(name))
     assert trace.by_function[assembly].all(), "the tape never reached the assembly"

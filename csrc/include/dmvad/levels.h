@@ -28,7 +28,8 @@ typedef struct {
     uint8_t clipped; /* 1 if a microphone reached full scale in this frame, else 0 */
 } dmvad_levels_t;
 
-/* Measure DMVAD_HOP samples. Microphone m's sample n is pcm[n * stride + m]. */
+/* Measure DMVAD_HOP samples. Microphone m's sample n is pcm[n * stride + m]. It is fastest if
+ * `pcm` is aligned to 4 bytes. */
 void dmvad_levels_fixed(const int16_t *pcm, int microphones, ptrdiff_t stride,
                         dmvad_levels_t *levels);
 void dmvad_levels_float32(const int16_t *pcm, int microphones, ptrdiff_t stride,

@@ -4,29 +4,40 @@
 
 #if !DMVAD_THUMB_ASSEMBLY
 
+/* Rows that share each load of x. A row takes two registers. */
+#if defined(__riscv) && !defined(__riscv_32e)
+#define BLOCK_ROWS 8
+#else
+#define BLOCK_ROWS 4
+#endif
+#define FOR_ROWS(r) DMVAD_UNROLL for (int r = 0; r < BLOCK_ROWS; r++)
+
 void dmvad_portable_matvec(const int8_t *weights, const int16_t *x, int rows, int columns,
                            int32_t *sums) {
-    for (int32_t *last = sums + rows; sums != last; sums += 4, weights += 4 * columns) {
-        const int8_t *a = weights, *b = a + columns, *c = b + columns, *d = c + columns;
-        int32_t sum_a = sums[0], sum_b = sums[1], sum_c = sums[2], sum_d = sums[3];
-        const int16_t *input = x;
-        do {
+    for (int32_t *last = sums + rows; sums != last; sums += BLOCK_ROWS) {
+        const int8_t *row[BLOCK_ROWS];
+        int32_t sum[BLOCK_ROWS];
+        FOR_ROWS (r) {
+            row[r] = weights;
+            weights += columns;
+            sum[r] = sums[r];
+        }
+        for (const int16_t *input = x; input != x + columns; input += 8) {
             DMVAD_UNROLL
-            for (int i = 0; i < 16; i++) {
-                sum_a += *a++ * *input;
-                sum_b += *b++ * *input;
-                sum_c += *c++ * *input;
-                sum_d += *d++ * *input++;
-                DMVAD_OPAQUE(sum_a);
-                DMVAD_OPAQUE(sum_b);
-                DMVAD_OPAQUE(sum_c);
-                DMVAD_OPAQUE(sum_d);
+            for (int i = 0; i < 8; i++) {
+                int32_t value = input[i];
+                if (!value)
+                    continue;
+                FOR_ROWS (r)
+                    sum[r] += row[r][i] * value;
             }
-        } while (input != x + columns);
-        sums[0] = sum_a;
-        sums[1] = sum_b;
-        sums[2] = sum_c;
-        sums[3] = sum_d;
+            FOR_ROWS (r) {
+                row[r] += 8;
+                DMVAD_OPAQUE(row[r]);
+            }
+        }
+        FOR_ROWS (r)
+            sums[r] = sum[r];
     }
 }
 

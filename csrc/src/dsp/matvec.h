@@ -8,8 +8,9 @@
 
 /* Add the product of row-major `weights` and `x` to `sums`, exactly.
  *
- * `rows` is a multiple of 4, and `columns` a multiple of 16 up to DMVAD_MATVEC_MAX_COLUMNS. A
- * row adds less than 2^29. All three pointers are aligned to 4 bytes. */
+ * `rows` is a multiple of 8, and `columns` a multiple of 16 up to DMVAD_MATVEC_MAX_COLUMNS. A
+ * row adds less than 2^29. All three pointers are aligned to 4 bytes. Without SIMD, zeros in `x`
+ * are skipped, as rectified units give many. */
 void dmvad_matvec(const int8_t *weights, const int16_t *x, int rows, int columns, int32_t *sums);
 
 #endif

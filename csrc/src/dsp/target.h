@@ -19,6 +19,15 @@
 #define DMVAD_OUTLINE static
 #endif
 
+/* Two samples at an address that is aligned to 4 bytes, as one word. */
+#if defined(__GNUC__)
+typedef uint32_t __attribute__((may_alias)) dmvad_word_t;
+#define DMVAD_WORD_ALIGNED(pointer) ((uintptr_t)(pointer) % 4 == 0)
+#else
+typedef uint32_t dmvad_word_t;
+#define DMVAD_WORD_ALIGNED(pointer) false
+#endif
+
 /* For short loops whose indices must become constants, at any level of optimisation. */
 #if defined(__clang__)
 #define DMVAD_UNROLL _Pragma("unroll")

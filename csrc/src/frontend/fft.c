@@ -7,41 +7,39 @@ DMVAD_INLINE complex_t make(real_t re, real_t im) {
     return z;
 }
 
-/* The 4-point DFT of points `span` apart, each output turned by its twiddle if there are any. */
-DMVAD_INLINE void butterfly(complex_t *z, int span, const pair_t *twiddles) {
+/* The 4-point DFT of points `span` apart. */
+DMVAD_INLINE void butterfly(complex_t *z, int span) {
     complex_t *a = z, *b = z + span, *c = z + 2 * span, *d = z + 3 * span;
     complex_t p = make(a->re + c->re, a->im + c->im), q = make(a->re - c->re, a->im - c->im);
     complex_t r = make(b->re + d->re, b->im + d->im), s = make(b->re - d->re, b->im - d->im);
-    if (span == 1) {
-        *a = make(p.re + r.re, p.im + r.im);
-        *c = make(p.re - r.re, p.im - r.im);
-        *b = make(q.re + s.im, q.im - s.re);
-        *d = make(q.re - s.im, q.im + s.re);
-    } else {
-        *a = make(times_one(p.re + r.re), times_one(p.im + r.im));
-        *c = rotate(make(p.re - r.re, p.im - r.im), twiddles[TWIDDLE_ROW]);
-        *b = rotate(make(q.re + s.im, q.im - s.re), twiddles[0]);
-        *d = rotate(make(q.re - s.im, q.im + s.re), twiddles[2 * TWIDDLE_ROW]);
-    }
+    *a = make(p.re + r.re, p.im + r.im);
+    *c = make(p.re - r.re, p.im - r.im);
+    *b = make(q.re + s.im, q.im - s.re);
+    *d = make(q.re - s.im, q.im + s.re);
 }
 
-DMVAD_INLINE void pass(complex_t *z, int span) {
-    const complex_t *end = z + POINTS;
-    do {
-        const pair_t *twiddles = PASS_TWIDDLES(span), *last = twiddles + span;
-        do {
+/* Butterflies that share their twiddles follow each other, so those are unpacked once. */
+DMVAD_INLINE void pass(complex_t *points, int span) {
+    const pair_t *twiddles = PASS_TWIDDLES(span);
+    for (const complex_t *last = points + span; points != last; points++, twiddles++) {
+        DMVAD_OPAQUE(twiddles);
+        pair_t w[3] = {twiddles[0], twiddles[TWIDDLE_ROW], twiddles[2 * TWIDDLE_ROW]};
+        complex_t *z = points;
+        for (int left = POINTS / (4 * span); left; left--, z += 4 * span) {
             DMVAD_OPAQUE(z);
-            DMVAD_OPAQUE(twiddles);
-            butterfly(z++, span, twiddles++);
-        } while (twiddles != last);
-        z += 3 * span;
-    } while (z != end);
+            butterfly(z, span);
+            *z = make(times_one(z->re), times_one(z->im));
+            DMVAD_UNROLL
+            for (int m = 1; m < 4; m++)
+                z[m * span] = rotate(z[m * span], w[m - 1]);
+        }
+    }
 }
 
 DMVAD_INLINE void last_pass(complex_t *z) {
     for (const complex_t *end = z + POINTS; z != end; z += 4) {
         DMVAD_OPAQUE(z);
-        butterfly(z, 1, NULL);
+        butterfly(z, 1);
     }
 }
 

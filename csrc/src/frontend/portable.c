@@ -30,14 +30,6 @@ typedef struct {
     uint32_t changes;
 } tally_t;
 
-DMVAD_INLINE int32_t add_sample(int32_t sum, int32_t sample, tally_t *tally) {
-    sum += sample;
-    tally->changes |= sign_changes((uint32_t)sample);
-    DMVAD_OPAQUE(sum);
-    DMVAD_OPAQUE(tally->changes);
-    return sum;
-}
-
 DMVAD_INLINE void keep(complex_t *z, int32_t even, int32_t odd, tally_t *tally) {
     tally->even_total += even;
     tally->odd_total += odd;
@@ -48,29 +40,31 @@ DMVAD_INLINE void keep(complex_t *z, int32_t even, int32_t odd, tally_t *tally) 
 /* Two samples of 1 to 3 microphones that lie back to back are as many words. */
 DMVAD_INLINE void sum_packed_point(complex_t *z, const int16_t *pcm, int microphones,
                                    tally_t *tally) {
-#if DMVAD_ARM_DSP && defined(__ARM_FEATURE_UNALIGNED)
-    const uint32_t ones = 0x10001;
-    int32_t words[3];
+    uint32_t words[3];
+    int32_t samples[6];
     DMVAD_UNROLL
     for (int m = 0; m < microphones; m++) {
-        __builtin_memcpy(&words[m], pcm + 2 * m, sizeof *words);
-        tally->changes |= sign_changes((uint32_t)words[m]);
-    }
-    int32_t even = microphones == 2 ? 0 : (int16_t)words[microphones / 2];
-    int32_t odd = microphones == 2 ? 0 : words[microphones / 2] >> 16;
-    if (microphones > 1) {
-        even = arm_smlad(words[0], ones, even);
-        odd = arm_smlad(words[microphones - 1], ones, odd);
-    }
+        words[m] = ((const dmvad_word_t *)pcm)[m];
+        tally->changes |= sign_changes(words[m]);
+#if defined(__ARMEL__) /* there, unpacking a word is quicker than loading its halves */
+        samples[2 * m] = (int16_t)words[m];
+        samples[2 * m + 1] = (int32_t)words[m] >> 16;
 #else
-    int32_t even = 0, odd = 0;
-    DMVAD_UNROLL
-    for (int m = 0; m < microphones; m++)
-        even = add_sample(even, pcm[m], tally);
-    DMVAD_UNROLL
-    for (int m = 0; m < microphones; m++)
-        odd = add_sample(odd, pcm[microphones + m], tally);
+        samples[2 * m] = pcm[2 * m];
+        samples[2 * m + 1] = pcm[2 * m + 1];
 #endif
+    }
+    int32_t even = microphones % 2 ? samples[microphones - 1] : 0;
+    int32_t odd = microphones % 2 ? samples[microphones] : 0;
+    if (microphones > 1) {
+#if DMVAD_ARM_DSP
+        even = arm_smlad((int32_t)words[0], 0x10001, even);
+        odd = arm_smlad((int32_t)words[microphones - 1], 0x10001, odd);
+#else
+        even += samples[0] + samples[1];
+        odd += samples[2 * microphones - 2] + samples[2 * microphones - 1];
+#endif
+    }
     keep(z, even, odd, tally);
 }
 
@@ -82,11 +76,20 @@ DMVAD_INLINE tally_t sum_packed(complex_t *z, const int16_t *pcm, int microphone
             DMVAD_OPAQUE(pcm);
             DMVAD_OPAQUE(z);
             sum_packed_point(z + i, pcm + 2 * i * microphones, microphones, &tally);
+            DMVAD_OPAQUE(tally.changes);
             DMVAD_OPAQUE(tally.even_total);
             DMVAD_OPAQUE(tally.odd_total);
         }
     }
     return tally;
+}
+
+DMVAD_INLINE int32_t add_sample(int32_t sum, int32_t sample, tally_t *tally) {
+    sum += sample;
+    tally->changes |= sign_changes((uint32_t)sample);
+    DMVAD_OPAQUE(sum);
+    DMVAD_OPAQUE(tally->changes);
+    return sum;
 }
 
 DMVAD_INLINE tally_t sum_strided(complex_t *z, const int16_t *pcm, int microphones,
@@ -106,7 +109,7 @@ DMVAD_INLINE tally_t sum_strided(complex_t *z, const int16_t *pcm, int microphon
 
 DMVAD_OUTLINE survey_t mix(frame_t *frame, const int16_t *pcm, int microphones, ptrdiff_t stride) {
     tally_t tally;
-    if (stride != microphones || microphones > 3)
+    if (stride != microphones || microphones > 3 || !DMVAD_WORD_ALIGNED(pcm))
         tally = microphones == 1 ? sum_strided(frame->z, pcm, 1, stride)
                                  : sum_strided(frame->z, pcm, microphones, stride);
     else if (microphones == 1)

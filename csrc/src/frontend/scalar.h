@@ -79,18 +79,21 @@ DMVAD_INLINE power_t power(complex_t z) {
 
 #endif
 
-DMVAD_INLINE real_t dot(real_t x, real_t y, pair_t pair) {
-#if DMVAD_ARM_DSP && !DMVAD_FLOAT
-    return arm_smlawt(y, pair, arm_smulwb(x, pair));
-#else
-    return times_first(x, pair) + times_second(y, pair);
-#endif
-}
-
 /* Turn clockwise by the angle whose cosine and sine are in `twiddle`. */
 DMVAD_INLINE complex_t rotate(complex_t z, pair_t twiddle) {
-    complex_t turned = {dot(z.re, z.im, twiddle),
-                        times_first(z.im, twiddle) - times_second(z.re, twiddle)};
+    real_t re_cos = times_first(z.re, twiddle), re_sin = times_second(z.re, twiddle);
+#if DMVAD_NARROW_MULTIPLY && !DMVAD_FLOAT
+    /* Eight registers hold the halves of only one part at a time. */
+    DMVAD_OPAQUE(re_cos);
+    DMVAD_OPAQUE(re_sin);
+    DMVAD_OPAQUE(z.im);
+#endif
+#if DMVAD_ARM_DSP && !DMVAD_FLOAT
+    real_t re = arm_smlawt(z.im, twiddle, re_cos);
+#else
+    real_t re = re_cos + times_second(z.im, twiddle);
+#endif
+    complex_t turned = {re, times_first(z.im, twiddle) - re_sin};
     return turned;
 }
 

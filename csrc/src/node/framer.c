@@ -1,23 +1,19 @@
 #include "node/framer.h"
 
+#include "dsp/integer.h"
+
 #define SLIP_MAX 128 /* samples a frame */
 
-#if defined(__GNUC__)
-typedef uint32_t __attribute__((may_alias)) sample_pair_t;
-#endif
-
 /* Forwards, so `to` may overlap the start of `from`. */
-static void copy_samples(int16_t *to, const int16_t *from, size_t count) {
+DMVAD_OUTLINE void copy_samples(int16_t *to, const int16_t *from, size_t count) {
     const int16_t *end = from + count;
-#if defined(__GNUC__)
-    if ((((uintptr_t)to | (uintptr_t)from) & 3) == 0)
+    if (DMVAD_WORD_ALIGNED(to) && DMVAD_WORD_ALIGNED(from))
         for (size_t blocks = count / 8; blocks; blocks--, to += 8, from += 8) {
-            const sample_pair_t *in = (const sample_pair_t *)from;
-            sample_pair_t *out = (sample_pair_t *)to;
+            const dmvad_word_t *in = (const dmvad_word_t *)from;
+            dmvad_word_t *out = (dmvad_word_t *)to;
             uint32_t a = in[0], b = in[1], c = in[2], d = in[3];
             out[0] = a, out[1] = b, out[2] = c, out[3] = d;
         }
-#endif
     while (from < end)
         *to++ = *from++;
 }
@@ -54,8 +50,8 @@ const int16_t *dmvad_framer_take(dmvad_framer_t *framer, const int16_t *pcm, siz
 
 /* Frames do not overlap, so a slip between two of them leaves no click in either. */
 void dmvad_framer_advance(dmvad_framer_t *framer, const int16_t *whole) {
-    int32_t slip = framer->late / 2 * 2; /* even, to keep the copies aligned */
-    slip = slip > SLIP_MAX ? SLIP_MAX : slip < -SLIP_MAX ? -SLIP_MAX : slip;
+    /* Even, so that the PCM stays aligned to words. */
+    int32_t slip = dmvad_clamp(framer->late / 2 * 2, -SLIP_MAX, SLIP_MAX);
     framer->late -= slip;
     framer->fill = (uint16_t)(slip > 0 ? slip : 0);
     framer->skip = (uint16_t)(slip < 0 ? -slip : 0);

@@ -1,5 +1,6 @@
 #include "node/gossip.h"
 
+#include "dsp/target.h"
 #include "node/framer.h"
 
 /* In frames. */
@@ -148,7 +149,8 @@ void dmvad_gossip_send_all(dmvad_gossip_t *gossip, int slot) {
         dmvad_flood_spread(&gossip->floods[i], dmvad_slot_bit(slot), true);
 }
 
-static bool write_entry(const dmvad_gossip_t *gossip, int index, bool whole, dmvad_draft_t *draft) {
+DMVAD_OUTLINE bool write_entry(const dmvad_gossip_t *gossip, int index, bool whole,
+                               dmvad_draft_t *draft) {
     const dmvad_entry_t *entry = &gossip->roster.entries[index];
     const dmvad_flood_t *flood = &gossip->floods[index];
     /* News from a neighbour whose clock is a little ahead must not postdate the packet. */

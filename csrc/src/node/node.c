@@ -1,4 +1,5 @@
 /* The node's memory, and its work at the end of each frame. Packets are in exchange.c. */
+#include "dsp/target.h"
 #include "node/state.h"
 
 #define BEACON_PERIOD 4  /* packets */
@@ -110,7 +111,7 @@ void dmvad_node_segment(dmvad_node_t *node, uint32_t least_speech, uint32_t leas
     node->reporter.padding = padding;
 }
 
-static void decide_oldest(dmvad_node_t *node, bool overdue) {
+DMVAD_OUTLINE void decide_oldest(dmvad_node_t *node, bool overdue) {
     const dmvad_context_t context = {.frame = node->undecided,
                                      .overdue = overdue,
                                      .neighbours = node->neighbours.ids,

@@ -1,7 +1,9 @@
 #include "node/reporter.h"
 
-static void describe(dmvad_node_event_t *event, const dmvad_framer_t *framer, uint32_t talker,
-                     dmvad_talker_change_t kind, int64_t sample) {
+#include "dsp/target.h"
+
+DMVAD_OUTLINE void describe(dmvad_node_event_t *event, const dmvad_framer_t *framer,
+                            uint32_t talker, dmvad_talker_change_t kind, int64_t sample) {
     uint64_t ahead = (uint64_t)(sample - dmvad_framer_start(framer, framer->frame));
     uint32_t frames = (uint32_t)((ahead + DMVAD_HOP / 2) / DMVAD_HOP);
     *event = (dmvad_node_event_t){
@@ -9,7 +11,7 @@ static void describe(dmvad_node_event_t *event, const dmvad_framer_t *framer, ui
 }
 
 /* Give the segmenter one decision for the time up to `until`. */
-static dmvad_edge_t feed(dmvad_report_t *report, bool speech, int64_t until, int64_t *time) {
+DMVAD_OUTLINE dmvad_edge_t feed(dmvad_report_t *report, bool speech, int64_t until, int64_t *time) {
     dmvad_edge_t edge = DMVAD_EDGE_NONE;
     while (report->fed < until && edge == DMVAD_EDGE_NONE) {
         uint32_t samples =
