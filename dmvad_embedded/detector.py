@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dmvad_embedded.audio.live.framer import Framer
-from dmvad_embedded.checks.limits import check_segmenter_rule, check_speakers
+from dmvad_embedded.checks.limits import check_speakers
 from dmvad_embedded.checks.values import check_choice
-from dmvad_embedded.detection.pipeline import segmented
+from dmvad_embedded.detection.pipeline import segment_talkers, segmenter_rules
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.detector_state import DetectorState, read_state, write_state
 from dmvad_embedded.kernels.segmenter import Segmenter
@@ -45,8 +45,8 @@ class Update:
     first_frame: int
 
 
-# An event in the making, in the order in which events are told.
-_Moment = tuple[int, int, int, int]  # sample, rank of the kind, label, heir
+# Sorted, these are in the order in which events are reported.
+_PendingEvent = tuple[int, int, int, int]  # sample, index in _KINDS, label, merged into
 _KINDS: tuple[Literal["end", "merge", "start"], ...] = ("end", "merge", "start")
 
 
@@ -70,10 +70,7 @@ class Detector:
     ) -> None:
         check_choice("arith", arith, Arith)
         check_speakers(speakers)
-        rules = {"least_speech": least_speech, "least_pause": least_pause, "padding": padding}
-        for name, seconds in rules.items():
-            check_segmenter_rule(name, seconds)
-        self._rules = {name: round(seconds * SAMPLE_RATE) for name, seconds in rules.items()}
+        self._rules = segmenter_rules(least_speech, least_pause, padding)
         self._framer = Framer(microphones, sample_rate)
         self._arith, self._speakers = arith, speakers
         self.reset()
@@ -88,12 +85,12 @@ class Detector:
         sounds = np.concatenate([self._last_sound, self._group.listen(pcm)], axis=1)
         tail = prolong(sounds, SHORT_LAG)[:, self._last_sound.shape[1] :] if samples else sounds
         update = self._decide(tail, samples)
-        self._rewind()
+        self._reset_time()
         return update
 
     def reset(self) -> None:
         """Forget everything, as if new."""
-        self._adopt(self._new_group(), {}, 0)
+        self._restart(self._new_group(), {}, 0)
 
     @property
     def hearing(self) -> dict[str, NDArray[np.float32]]:
@@ -118,20 +115,20 @@ class Detector:
             )
         if not group.read(state.learned) or group.hearing().keys() != state.names.keys():
             raise InputError(f"{path} is damaged: what it has learned does not fit its nodes")
-        self._adopt(group, state.names, state.named)
+        self._restart(group, state.names, state.named)
 
     def _new_group(self) -> Group:
         return Group(self._framer.microphones, self._arith, self._speakers)
 
-    def _adopt(self, group: Group, names: dict[int, str], named: int) -> None:
+    def _restart(self, group: Group, names: dict[int, str], named: int) -> None:
         self._group, self._names, self._named = group, names, named
-        self._framer.flush()
-        self._rewind()
+        self._framer.flush()  # drops a part of a frame
+        self._reset_time()
 
-    def _rewind(self) -> None:
+    def _reset_time(self) -> None:
         self._steps = 0
         self._segmenters: dict[int, Segmenter] = {}
-        self._last_sound = self._group.listen(self._framer.flush()[0])
+        self._last_sound = self._group.listen(self._framer.flush()[0])  # none yet
 
     def _run(self, sounds: Sounds) -> list[Track]:
         return self._group.run(sounds)
@@ -146,17 +143,17 @@ class Detector:
             self._last_sound = sounds[:, -1:].copy()
 
         probabilities = {name: np.zeros(end - first, np.float32) for name in self._names.values()}
-        moments: list[_Moment] = []
+        pending: list[_PendingEvent] = []
         for track in tracks:
             start = max(origin + track.first, 0)
             reports = track.reports[start - origin - track.first :]
             row = probabilities.setdefault(self._name(track.label), np.zeros(end - first, "f4"))
             row[start - first :][: len(reports)] = reports["short_lag"] / np.float32(255)
-            moments += self._moments(track, start, reports["speech"], samples)
+            pending += self._events(track, start, reports["speech"], samples)
 
         events = tuple(
-            Event(_KINDS[rank], self._names[label], time / SAMPLE_RATE, self._names.get(heir))
-            for time, rank, label, heir in sorted(moments)
+            Event(_KINDS[kind], self._names[label], time / SAMPLE_RATE, self._names.get(into))
+            for time, kind, label, into in sorted(pending)
         )
         for track in tracks:
             if track.heir is not None:
@@ -169,9 +166,9 @@ class Detector:
             self._names[label] = f"talker{self._named}"
         return self._names[label]
 
-    def _moments(
+    def _events(
         self, track: Track, start: int, speech: NDArray[np.bool_], samples: int | None
-    ) -> list[_Moment]:
+    ) -> list[_PendingEvent]:
         if track.label not in self._segmenters:
             self._segmenters[track.label] = Segmenter(**self._rules)
             self._segmenters[track.label].skip(start * HOP)
@@ -180,28 +177,29 @@ class Detector:
         edges = segmenter.push(speech, max(limit - start * HOP, 0))
         if track.heir is not None or samples is not None:
             edges += segmenter.flush()
-        moments = [(min(time, limit), _KINDS.index(kind), track.label, 0) for kind, time in edges]
+        pending = [(min(time, limit), _KINDS.index(kind), track.label, 0) for kind, time in edges]
         if track.heir:
-            moments.append((limit, _KINDS.index("merge"), track.label, track.heir))
-        return moments
+            pending.append((limit, _KINDS.index("merge"), track.label, track.heir))
+        return pending
 
 
 class AccumulatingDetector(Detector):
     """For one stream, whose result is wanted at its end. Its memory grows with the stream."""
 
     def talkers(self, samples: int, nodes: Sequence[str]) -> tuple[Talker, ...]:
-        """After `flush`: what `detect` gives for the stream, under the names told live."""
-        labels = [label for label in self._found.records if label in self._told]
-        activity = self._found.activity(labels, -(-samples // HOP))
-        return segmented(activity, samples, self._rules, nodes, [self._told[x] for x in labels])
+        """After `flush`: what `detect` gives for the stream, under the names given live."""
+        labels = [label for label in self._accumulator.records if label in self._all_names]
+        activity = self._accumulator.activity(labels, -(-samples // HOP))
+        names = [self._all_names[label] for label in labels]
+        return segment_talkers(activity, samples, self._rules, nodes, names)
 
-    def _adopt(self, group: Group, names: dict[int, str], named: int) -> None:
-        super()._adopt(group, names, named)
-        self._found, self._told = Accumulator(group.nodes), dict(names)
+    def _restart(self, group: Group, names: dict[int, str], named: int) -> None:
+        super()._restart(group, names, named)
+        self._accumulator, self._all_names = Accumulator(group.nodes), dict(names)
 
     def _run(self, sounds: Sounds) -> list[Track]:
-        return accumulate(self._group, sounds, self._steps, self._found, stream=True)
+        return accumulate(self._group, sounds, self._steps, self._accumulator, stream=True)
 
     def _name(self, label: int) -> str:
-        name = self._told[label] = super()._name(label)
+        name = self._all_names[label] = super()._name(label)
         return name

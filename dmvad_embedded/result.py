@@ -12,6 +12,8 @@ from dmvad_embedded.formats.outputs import format_for, format_result
 from dmvad_embedded.formats.result_json import read_json
 from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.formats.summary import format_summary
+from dmvad_embedded.plots.files import save_picture
+from dmvad_embedded.plots.timeline import draw_result
 
 __all__ = ["Node", "Result", "Talker"]
 
@@ -31,10 +33,7 @@ class Result(Findings):
 
     def plot(self, path: str | os.PathLike[str], truth: Iterable[Segment] | None = None) -> None:
         """Draw the timeline and who hears whom, as .png, .svg or .pdf. Needs the `plot` extra."""
-        from dmvad_embedded.formats.plot import check_picture, save_picture
-
-        check_picture(path)
-        save_picture(self, path, truth)
+        save_picture(path, lambda: draw_result(self, truth))
 
     def __str__(self) -> str:
         return format_summary(self)

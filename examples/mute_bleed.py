@@ -50,19 +50,20 @@ def write_muted(tracks: list[Path], curves: NDArray[np.float64], out: Path) -> N
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Mute the bleed in a multitrack podcast.")
-    parser.add_argument("tracks", type=Path, nargs="+", help="one multitrack file, or mono files")
+    parser.add_argument("tracks", type=Path, nargs="+", help="each channel is a track")
     parser.add_argument("out", type=Path, help="a new .wav or .flac, with a channel per track")
     parser.add_argument("--depth", type=float, default=40, help="dB by which to turn down")
     args = parser.parse_args()
     if args.out.exists():
         parser.error(f"{args.out} exists; name a new file")
     try:
-        result = dmvad_embedded.detect(args.tracks, align=False, padding=PADDING)
+        result = dmvad_embedded.detect(
+            args.tracks, align=False, split=True, join=False, padding=PADDING
+        )
     except dmvad_embedded.DmvadError as error:
         parser.error(str(error))
-    forms = {(x.samplerate, x.frames, x.channels) for x in map(soundfile.info, args.tracks)}
-    if len(forms) > 1 or any(node.microphones > 1 for node in result.nodes):
-        parser.error("separate tracks must be mono, with one rate and one length")
+    if len({(x.samplerate, x.frames) for x in map(soundfile.info, args.tracks)}) > 1:
+        parser.error("the files must have one rate and one length")
 
     curves = gain_curves(result, args.depth)
     write_muted(args.tracks, curves, args.out)

@@ -9,6 +9,7 @@ from firmware_sim.emulation.machine import Machine  # noqa: E402
 from firmware_sim.errors import BuildError, FirmwareError  # noqa: E402
 from firmware_sim.measurement import measure  # noqa: E402
 from firmware_sim.node.setup import Setup  # noqa: E402
+from firmware_sim.reporting.battery import Power  # noqa: E402
 from firmware_sim.reporting.budget import Budget  # noqa: E402
 from firmware_sim.reporting.report import Report  # noqa: E402
 
@@ -17,6 +18,7 @@ __all__ = [
     "BuildError",
     "FirmwareError",
     "Machine",
+    "Power",
     "Report",
     "Setup",
     "build",

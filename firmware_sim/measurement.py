@@ -15,7 +15,7 @@ from firmware_sim.reporting.battery import battery_life, duty
 from firmware_sim.reporting.budget import Budget
 from firmware_sim.reporting.report import Report
 
-# A network has fallen asleep well before the last frames, which are 10 periods of its keep-alives.
+# Only the last 200 frames of the silence count: 10 keep-alive periods, with all nodes asleep.
 SILENT_SECONDS, ASLEEP = 20, slice(-200, None)
 
 

@@ -126,10 +126,14 @@ def test_no_modules_import_each_other():
     assert len([*TopologicalSorter(graph).static_order()]) >= len(paths)
 
 
-def test_the_methods_do_without_the_network():
-    paths = (ROOT / PACKAGE / "methods").rglob("*.py")
-    names = [name for path in paths for name, _ in imports(PACKAGE, python_in(path))]
-    assert names and not [x for x in names if x.startswith(f"{PACKAGE}.network")]
+def test_no_subpackages_import_each_other():
+    graph = {}
+    for path in (ROOT / PACKAGE).glob("*/**/*.py"):
+        own = path.relative_to(ROOT / PACKAGE).parts[0]
+        names = (name.split(".") for name, _ in imports(PACKAGE, python_in(path)))
+        graph.setdefault(own, set()).update({x[1] for x in names if x[0] == PACKAGE} - {own})
+    order = [*TopologicalSorter(graph).static_order()]
+    assert order.index("methods") < order.index("network")
 
 
 def test_no_parts_of_the_core_include_each_other():

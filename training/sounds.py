@@ -13,7 +13,7 @@ from dmvad_embedded.methods.contract import SAMPLE_RATE as RATE
 from dmvad_embedded.scenes.filters import band_pass, coloured, wander
 from dmvad_embedded.scenes.sounds import add, hiss, impact, near_sounds, times
 from dmvad_embedded.scenes.speech import Signal, load_voice
-from dmvad_embedded.scenes.turns import Talker, discuss
+from dmvad_embedded.scenes.turns import DryTrack, spontaneous_turns
 
 
 def clatter(samples: int, rng: np.random.Generator) -> Signal:
@@ -104,11 +104,11 @@ def stirring(samples: int, recordings: Sequence[Path], rng: np.random.Generator)
 
 def overheard(samples: int, voices: Sequence[Path], rng: np.random.Generator) -> Signal:
     """Talk in a corridor or behind a wall, muffled and all echo, at unit power."""
-    talkers = [Talker(load_voice(voices[k]), samples, rng) for k in rng.choice(len(voices), 2)]
-    discuss(talkers, samples / RATE, rng, lulls=rng.choice([0.12, 0.4]))
+    talkers = [DryTrack(load_voice(voices[k]), samples, rng) for k in rng.choice(len(voices), 2)]
+    spontaneous_turns(talkers, samples / RATE, rng, lulls=rng.choice([0.12, 0.4]))
     t = times(t60 := rng.uniform(0.3, 1.2))
     echo = rng.standard_normal(len(t)) * 1e-3 ** (t / t60)
-    talk = fftconvolve(talkers[0].track + talkers[1].track, echo)[:samples].astype(np.float32)
+    talk = fftconvolve(talkers[0].signal + talkers[1].signal, echo)[:samples].astype(np.float32)
     talk = coloured(band_pass(talk, rng.uniform(100, 500), rng.uniform(900, 3000)), 4, rng)
     return np.asarray(talk / talk.std(), np.float32)
 

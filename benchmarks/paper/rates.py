@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from benchmarks.paper.bench import Hall
 from dmvad_embedded import Result
+from dmvad_embedded.detection.pipeline import segmenter_rules
 from dmvad_embedded.kernels.segmenter import segment
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.methods.paper import segmentation
@@ -28,12 +29,10 @@ _DECIMALS = [1, 1, 1, 2, 2, 1, 1]
 
 def of_frames(hall: Hall, talkers: Iterable[Frames], *, segmented: bool = False) -> Rates:
     """Of the bare decisions, or of what the segmenter of `--method paper` makes of them."""
-    least_speech, least_pause, padding = (
-        round(SAMPLE_RATE * rule * segmented) for rule in segmentation(stream=False)
-    )
+    rules = segmenter_rules(*segmentation(stream=False)) if segmented else {}
     found, scores = {}, {}
     for name, (speech, values) in enumerate(talkers):
-        spans = segment(speech, least_speech=least_speech, least_pause=least_pause, padding=padding)
+        spans = segment(speech, **rules)
         found[str(name)], scores[str(name)] = spans / SAMPLE_RATE, values
     return _rates(score(hall.truth, found, duration=hall.seconds, probabilities=scores))
 

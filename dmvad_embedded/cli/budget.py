@@ -10,10 +10,12 @@ from typing import Any
 
 import click
 
-from dmvad_embedded.cli.options import OutputPath
-
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+from dmvad_embedded.cli.options import (
+    FILE,
+    FOLDER,
+    OutputPath,
+    check_nothing_is_lost,
+)
 
 
 @click.command(
@@ -29,7 +31,7 @@ Examples:
 @click.option(
     "--target", type=click.Choice(["cortex-m4f", "cortex-m33", "cortex-m0plus", "rv32imc"])
 )
-@click.option("--budget", "file", type=_FILE, help="A TOML file: a setup, and limits to hold.")
+@click.option("--budget", "file", type=FILE, help="A TOML file: a setup, and limits to hold.")
 @click.option(
     "--board",
     type=click.Choice(["nrf52840", "esp32-c3"]),
@@ -46,8 +48,8 @@ Examples:
 @click.option("--stack", "stack_bytes", type=int, metavar="BYTES", help="[default: 65536]")
 @click.option("--compiler", type=click.Choice(["zig", "gcc"]), help="[default: zig]")
 @click.option("--flags", help="For the compiler, after -O2, such as --flags=-Os.")
-@click.option("--core", type=_FOLDER, help="Build your own copy of the core's include/ and src/.")
-@click.option("--links", type=_FILE, help="The recording's pairs of nodes in radio range.")
+@click.option("--core", type=FOLDER, help="Build your own copy of the core's include/ and src/.")
+@click.option("--links", type=FILE, help="The recording's pairs of nodes in radio range.")
 @click.option("--seconds", type=float, help="[default: 30 of the hall, or the whole recording]")
 @click.option("--node", metavar="NAME", help="Measure this node, or try 'all' for the busiest.")
 @click.option("--radio", type=click.Choice(["esp-now", "802.15.4"]), help="Suit the packets to it.")
@@ -85,14 +87,15 @@ def command(
         raise click.UsageError("give --board or --budget, not both")
     if not (file or board or options["target"]):
         raise click.UsageError("give --target, --board, or a --budget file that names a target")
-    from dmvad_embedded.formats.plot import check_picture
+    from dmvad_embedded.plots.files import check_picture, save_picture
     from firmware_sim import Budget, Setup, measure
     from firmware_sim.reporting.goals import default_budget
-    from firmware_sim.reporting.plot import plot_report
+    from firmware_sim.reporting.plot import draw_report
     from firmware_sim.reporting.text import format_report
 
     if plot:
         check_picture(plot)
+    check_nothing_is_lost([plot, save_budget], [*options["recording"], options["links"]])
     changes = {name: value for name, value in options.items() if value not in (None, ())}
     if "flags" in changes:
         changes["flags"] = _split(changes["flags"])
@@ -112,7 +115,7 @@ def command(
 
     click.echo(report.to_json() if as_json else format_report(report, functions))
     if plot:
-        plot_report(report, plot)
+        save_picture(plot, lambda: draw_report(report))
     if save_budget:
         report.as_budget(margin).write(save_budget)
     if not report.ok:

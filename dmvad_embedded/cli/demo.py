@@ -9,6 +9,7 @@ from typing import Literal
 import click
 
 from dmvad_embedded.cli.options import OutputPath
+from dmvad_embedded.formats.segment import by_talker
 
 
 @click.command(
@@ -32,8 +33,8 @@ def command(
     """
     from dmvad_embedded import detect
     from dmvad_embedded.checks.extras import require
-    from dmvad_embedded.formats.plot import check_picture
     from dmvad_embedded.methods.contract import SAMPLE_RATE
+    from dmvad_embedded.plots.files import check_picture
     from dmvad_embedded.scenes import render
     from dmvad_embedded.scoring import format_table, score
 
@@ -50,12 +51,10 @@ def command(
     result = replace(
         detect(scene.audio, SAMPLE_RATE, method=method, names=scene.names), name=preset
     )
-    said = zip(scene.talkers, scene.segments, strict=True)
-    truth = {talker: (segments / SAMPLE_RATE).tolist() for talker, segments in said}
-    found = {talker.name: talker.segments for talker in result.talkers}
+    rates = score(by_talker(scene.truth), by_talker(result.segments), duration=result.duration)
     click.echo(f"{str(result).rstrip()}\n")
     click.echo("Against the truth (CD: correct decisions, MD: missed speech, FA: false alarms):")
-    click.echo(format_table(score(truth, found, duration=result.duration)))
+    click.echo(format_table(rates))
 
     result.plot(plot, truth=scene.truth)
     click.echo(f"\nThe timeline is in {plot}", err=True)

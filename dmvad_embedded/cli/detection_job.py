@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 
 from dmvad_embedded.cli.options import (
+    STDOUT,
     OutputPath,
     arith_option,
     check_nothing_is_lost,
+    option_group,
     segmenter_options,
     speakers_option,
 )
@@ -27,8 +29,8 @@ from dmvad_embedded.methods.paper_options import PaperOptions
 
 if TYPE_CHECKING:
     from dmvad_embedded.audio.recording import Recording
-    from dmvad_embedded.detection.pipeline import Method, Pipeline
-    from dmvad_embedded.methods.contract import Activity, Arith
+    from dmvad_embedded.detection.pipeline import Pipeline
+    from dmvad_embedded.methods.contract import Activity
     from dmvad_embedded.result import Result
 
 
@@ -49,22 +51,8 @@ class Job:
     truth: list[Segment] | None
     name_by_node: bool
     quiet: bool
-
-    @property
-    def method(self) -> Method:
-        return self.pipeline.method
-
-    @property
-    def arith(self) -> Arith:
-        return self.pipeline.arith
-
-    @property
-    def speakers(self) -> int | None:
-        return self.pipeline.speakers
-
-    @property
-    def paper(self) -> PaperOptions:
-        return self.pipeline.paper or PaperOptions()
+    files_read: tuple[Path | None, ...]
+    files_written: tuple[Path | None, ...]
 
     def load(self) -> Recording:
         from dmvad_embedded.audio.loading import load
@@ -104,9 +92,7 @@ def job_options(command: Callable[..., None]) -> Callable[..., None]:
         job = _take_job(values)
         command(job, **values)
 
-    for option in reversed(_OPTIONS):
-        run = option(run)
-    return run
+    return _options(run)
 
 
 def _take_job(values: dict[str, Any]) -> Job:
@@ -118,14 +104,15 @@ def _take_job(values: dict[str, Any]) -> Job:
     pipeline = Pipeline(**{field.name: take(field.name) for field in fields(Pipeline)})
     targets, chosen, plot, truth = take("output"), take("format"), take("plot"), take("truth")
     _check_paths(values["paths"])
-    outputs = {path: chosen or format_for(path) for path in targets if path != Path("-")}
+    outputs = {path: chosen or format_for(path) for path in targets if path != STDOUT}
     if truth and not plot:
         raise click.UsageError("--truth is drawn by --plot; `dmvad score` gives the figures")
     if plot:
-        from dmvad_embedded.formats.plot import check_picture
+        from dmvad_embedded.plots.files import check_picture
 
         check_picture(plot)
-    check_nothing_is_lost([*outputs, plot], [*values["paths"], truth])
+    read, written = (*values["paths"], truth), (*outputs, plot)
+    check_nothing_is_lost(written, read)
     return Job(
         take("paths"),
         pipeline,
@@ -135,11 +122,13 @@ def _take_job(values: dict[str, Any]) -> Job:
         take("split_channels"),
         take("join"),
         outputs,
-        (chosen or "rttm") if not targets or Path("-") in targets else None,
+        (chosen or "rttm") if not targets or STDOUT in targets else None,
         plot,
         read_rttm(truth) if truth else None,
         take("name_by_node"),
         take("quiet"),
+        read,
+        written,
     )
 
 
@@ -192,12 +181,12 @@ def _paper_option(flag: str, choices: object, text: str) -> Any:
     return click.option(flag, type=click.Choice(get_args(choices)), help=text)
 
 
-_OPTIONS = [
+_options = option_group(
     click.argument("paths", nargs=-1, required=True, metavar="PATH...", type=Path),
     click.option(
         "-o",
         "--output",
-        type=OutputPath(),
+        type=OutputPath(allow_dash=True),
         multiple=True,
         metavar="OUT",
         help="Write .rttm, .json, .csv, .txt (Audacity labels) or .TextGrid, in place of standard "
@@ -267,4 +256,4 @@ _OPTIONS = [
         help="Paper, with --stream: a sliding window in place of the growing one.",
     ),
     click.option("-q", "--quiet", is_flag=True, help="No progress bar and no summary."),
-]
+)

@@ -4,24 +4,19 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from dmvad_embedded.checks.spelling import suggest
+from dmvad_embedded.cli.options import option_group
 from dmvad_embedded.errors import InputError
 
 if TYPE_CHECKING:
     from dmvad_embedded.network import Conditions
 
 _SECONDS = r"(\d+\.?\d*|\.\d+)"
-
-
-def impairment_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def check_real_links(values: Mapping[str, Any]) -> None:
@@ -79,7 +74,7 @@ def _switch(flag: str, text: str) -> Any:
     return click.option(flag, type=_moment, multiple=True, metavar="NODE@SECONDS", help=text)
 
 
-_OPTIONS = [
+impairment_options = option_group(
     click.option(
         "--radio",
         type=click.Choice(["esp-now", "802.15.4"]),
@@ -109,4 +104,4 @@ _OPTIONS = [
         help="Each node loses this much audio in every period, and reports it.",
     ),
     click.option("--seed", type=int, help="For the links' chances.  [default: 0]"),
-]
+)

@@ -12,6 +12,7 @@ import click
 from dmvad_embedded.audio.reading.encodings import ENCODINGS
 from dmvad_embedded.checks import limits
 from dmvad_embedded.cli.options import (
+    STDOUT,
     OutputPath,
     arith_option,
     check_nothing_is_lost,
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from dmvad_embedded.methods.contract import Arith
 
 # Sound servers and ALSA's plug devices claim 32 inputs or more, and fill them with copies.
-_MOST_ASSUMED_CHANNELS = 24
+_MAX_ASSUMED_CHANNELS = 24
 
 
 def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -82,7 +83,7 @@ Examples:
 @click.option(
     "-o",
     "--output",
-    type=OutputPath(),
+    type=OutputPath(allow_dash=True),
     metavar="OUT",
     help="At the end, write .rttm, .json, .csv, .txt or .TextGrid, in place of standard output.",
 )
@@ -134,13 +135,11 @@ def command(
     at its own pace. Each segment is printed as RTTM when it ends. Ctrl-C stops and saves.
     """
     from dmvad_embedded.audio.live.layout import file_layout, stream_layout
-    from dmvad_embedded.cli.listener import Listener
+    from dmvad_embedded.cli.monitor import Monitor
     from dmvad_embedded.detector import AccumulatingDetector, Detector
     from dmvad_embedded.formats.detector_state import read_state
 
-    output = None if output == Path("-") else output
-    if state == Path("-"):
-        raise click.UsageError("--state needs a file")
+    output = None if output == STDOUT else output
     if output:
         format_for(output)
     check_nothing_is_lost([output, state], [Path(source) if source else None])
@@ -169,7 +168,7 @@ def command(
         )
         if state and state.exists():
             detector.load(state)
-        listener = Listener(
+        monitor = Monitor(
             detector,
             nodes,
             printed="events" if events else None if output else "rttm",
@@ -177,20 +176,20 @@ def command(
             lamps=not quiet,
         )
         try:
-            listener.follow(chunks, seconds)
+            monitor.follow(chunks, seconds)
         finally:
             # Whatever ended the sound, what was heard until then is kept.
-            if listener.samples:
+            if monitor.samples:
                 with suppress(BrokenPipeError):
-                    listener.finish()
+                    monitor.finish()
                 if state:
                     detector.save(state)
                 if output:
-                    result = listener.result()
+                    result = monitor.result()
                     result.save(output)
                     with unless_closed():
                         click.echo("" if quiet else f"{result}\n", nl=False, err=True)
-    if not listener.samples:
+    if not monitor.samples:
         raise click.ClickException("no sound arrived")
 
 
@@ -225,6 +224,6 @@ def _open(
         raise click.UsageError("--encoding is for raw PCM; add '-' to read standard input")
     if channels is None:
         channels = capture.card_channels(device)
-        if channels > _MOST_ASSUMED_CHANNELS:
+        if channels > _MAX_ASSUMED_CHANNELS:
             raise click.UsageError(f"the card has {channels} inputs; say how many with --channels")
     return channels, capture.from_card(device, channels, rate)

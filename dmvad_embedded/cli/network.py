@@ -4,20 +4,28 @@ from __future__ import annotations
 
 import itertools
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from dmvad_embedded.cli.detection_job import Job, job_options
 from dmvad_embedded.cli.impairments import check_real_links, conditions_from, impairment_options
-from dmvad_embedded.cli.options import OutputPath
+from dmvad_embedded.cli.options import (
+    STDOUT,
+    OutputPath,
+    check_nothing_is_lost,
+)
 from dmvad_embedded.cli.terminal import print_result
-from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.atomic import write_text
 from dmvad_embedded.formats.links import read_links
 from dmvad_embedded.methods.contract import MAX_NODES_FOR_DIRECTION
+
+if TYPE_CHECKING:
+    from dmvad_embedded.detection.pipeline import Pipeline
+    from dmvad_embedded.network import Design
 
 _RAW_DECISIONS = (0.0, 0.0, 0.0)  # the job's own segmenter follows
 _SETTINGS = ("frames_per_packet", "max_packet", "stagger", "stay_awake", "duty_cycle")
@@ -41,7 +49,10 @@ Examples:
     help="The pairs of nodes in radio range, one a line.  [default: all]",
 )
 @click.option(
-    "--report", type=OutputPath(), metavar="JSON", help="Write the traffic, lag and counters."
+    "--report",
+    type=OutputPath(allow_dash=True),
+    metavar="JSON",
+    help="Write the traffic, lag and counters.",
 )
 @click.option(
     "--processes",
@@ -91,9 +102,7 @@ def command(
     The links are simulated, so a run is deterministic and faster than real time. The result is
     what one node knows, or one in each part of a network that falls apart.
     """
-    from dmvad_embedded.network import Design, RadioSettings, simulate
-    from dmvad_embedded.network.node import MOST_NEIGHBOURS, room_for_talkers
-    from dmvad_embedded.network.outcome import neighbours_of
+    from dmvad_embedded.network import RadioSettings, simulate
     from dmvad_embedded.network.processes import run_processes
     from dmvad_embedded.network.radios import RADIOS
     from dmvad_embedded.network.report import describe_run, summarise
@@ -101,7 +110,7 @@ def command(
 
     chosen = {name: options.pop(name) for name in _SETTINGS}
     impairments, radio = options, options["radio"]
-    if radio and job.method == "paper":
+    if radio and job.pipeline.method == "paper":
         raise click.UsageError(f"the paper's packets are too long for a sealed frame of {radio}")
     settings = replace(
         RADIOS[radio].settings if radio else RadioSettings(),
@@ -109,50 +118,55 @@ def command(
     )
     if processes:
         check_real_links(impairments)
-    _check_report(report, job, links)
+    if report == STDOUT and job.printed:
+        raise click.UsageError("the result and the report cannot both go to standard output")
+    check_nothing_is_lost([*job.files_written, report], [*job.files_read, links])
     if links and job.split is None and (job.paths[1:] or job.paths[0].is_dir()):
         job = replace(job, split=False)  # the links name files
     recording = job.load()
     names = recording.names
     pairs = read_links(links, names) if links else [*itertools.combinations(range(len(names)), 2)]
-    if neighbours is None and job.method != "paper":
-        neighbours = Design.neighbours
-    elif neighbours is None:
-        busiest = max(map(len, neighbours_of(len(names), pairs)))
-        neighbours = min(max(Design.neighbours, busiest), MOST_NEIGHBOURS)
-    if talkers is None:
-        talkers = max(room_for_talkers(len(names)), job.speakers or 0)
-    design = Design(
-        "array"
-        if job.method == "bands"
-        and len(names) <= MAX_NODES_FOR_DIRECTION
-        and max(recording.microphones) > 1
-        else job.method,
-        job.arith,
-        neighbours,
-        talkers,
-        job.speakers,
-        _RAW_DECISIONS,
-        job.pipeline.paper,
-        settings,
-    )
+    design = _design(job.pipeline, recording.microphones, pairs, neighbours, talkers)
+    design = replace(design, radio=settings)
     conditions = conditions_from(impairments, names)
 
     run = (run_processes if processes else simulate)(recording, pairs, design, conditions)
-    job.finish(recording, transcribe(run, job.method), stream=True)
+    job.finish(recording, transcribe(run, job.pipeline.method), stream=True)
     figures = describe_run(run, names, design)
     if not job.quiet:
         click.echo(summarise(figures), err=True)
-    if report == Path("-"):
+    if report == STDOUT:
         print_result(json.dumps(figures, indent=2) + "\n")
     elif report:
         write_text(report, json.dumps(figures, indent=2) + "\n")
 
 
-def _check_report(report: Path | None, job: Job, links: Path | None) -> None:
-    if report == Path("-") and job.printed:
-        raise click.UsageError("the result and the report cannot both go to standard output")
-    for written in filter(None, (report, *job.outputs)):
-        others = [links, *job.paths, *job.outputs] if written is report else [links]
-        if written.resolve() in {path.resolve() for path in others if path}:
-            raise InputError(f"{written} is named twice, and would be overwritten")
+def _design(
+    pipeline: Pipeline,
+    microphones: Sequence[int],
+    links: Sequence[tuple[int, int]],
+    neighbours: int | None,
+    talkers: int | None,
+) -> Design:
+    """With room for what these nodes need, where the options do not say."""
+    from dmvad_embedded.network import Design
+    from dmvad_embedded.network.node import MOST_NEIGHBOURS, room_for_talkers
+    from dmvad_embedded.network.outcome import neighbours_of
+
+    nodes, paper = len(microphones), pipeline.method == "paper"
+    if neighbours is None:
+        # The default method chooses among those in range, but the paper's needs them all.
+        needed = max(map(len, neighbours_of(nodes, links))) if paper else 0
+        neighbours = min(max(Design.neighbours, needed), MOST_NEIGHBOURS)
+    if talkers is None:
+        talkers = max(room_for_talkers(nodes), pipeline.speakers or 0)
+    arrays = not paper and nodes <= MAX_NODES_FOR_DIRECTION and max(microphones) > 1
+    return Design(
+        "array" if arrays else pipeline.method,
+        pipeline.arith,
+        neighbours,
+        talkers,
+        pipeline.speakers,
+        _RAW_DECISIONS,
+        pipeline.paper,
+    )

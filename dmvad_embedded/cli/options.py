@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
+from functools import reduce
 from pathlib import Path
 
 import click
@@ -13,19 +14,27 @@ from dmvad_embedded.checks.limits import MAX_SPEAKERS
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.atomic import check_writable
 
+Command = Callable[..., None]
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+STDOUT = Path("-")
+
 
 class OutputPath(click.Path):
     """A file to write. It is checked while the options are parsed, before any work."""
 
-    def __init__(self) -> None:
-        super().__init__(path_type=Path, readable=False)
+    def __init__(self, *, allow_dash: bool = False) -> None:
+        super().__init__(path_type=Path, readable=False, allow_dash=allow_dash)
 
     def convert(
         self, value: object, param: click.Parameter | None, ctx: click.Context | None
     ) -> Path:
         path = Path(str(value))
-        if value != "-":
+        if path != STDOUT:
             check_writable(path)
+        elif not self.allow_dash:
+            self.fail("it needs a file, not standard output", param, ctx)
         return path
 
 
@@ -43,17 +52,20 @@ def check_nothing_is_lost(outputs: Iterable[Path | None], inputs: Iterable[Path 
         written.add(real)
 
 
-def segmenter_options(command: Callable[..., None]) -> Callable[..., None]:
-    for flag, text in (
-        ("--padding", "Add this before and after each segment."),
-        ("--least-pause", "Bridge shorter pauses."),
-        ("--least-speech", "Drop shorter segments."),
-    ):
-        option = click.option(flag, type=click.FloatRange(min=0), metavar="SECONDS", help=text)
-        command = option(command)
-    return command
+def option_group(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """One decorator for several options, which `--help` lists in this order."""
+    return lambda command: reduce(lambda done, option: option(done), reversed(options), command)
 
 
+def _seconds(flag: str, text: str) -> Callable[[Command], Command]:
+    return click.option(flag, type=click.FloatRange(min=0), metavar="SECONDS", help=text)
+
+
+segmenter_options = option_group(
+    _seconds("--least-speech", "Drop shorter segments."),
+    _seconds("--least-pause", "Bridge shorter pauses."),
+    _seconds("--padding", "Add this before and after each segment."),
+)
 arith_option = click.option(
     "--arith",
     type=click.Choice(["fixed", "float32"]),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +13,7 @@ import click
 from dmvad_embedded.cli.terminal import print_result
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.rttm import read_rttm
-from dmvad_embedded.formats.segment import Segment
+from dmvad_embedded.formats.segment import by_talker
 
 if TYPE_CHECKING:
     from dmvad_embedded.result import Result
@@ -60,9 +59,9 @@ def command(truth: Path, found: Path, duration: float | None, skip: float, as_js
     heard, result = _read(found)
     if duration is None and (either := result or true_result):
         duration = either.duration
-    chances = {talker.name: talker.probability for talker in result.talkers} if result else None
+    probabilities = {x.name: x.probability for x in result.talkers} if result else None
     try:
-        rates = score(said, heard, duration=duration, start=skip, probabilities=chances)
+        rates = score(said, heard, duration=duration, start=skip, probabilities=probabilities)
     except ValueError as error:
         raise InputError(f"cannot score {found} against {truth}: {error}") from error
     print_result((_format_json(rates) if as_json else format_table(rates)) + "\n")
@@ -72,16 +71,9 @@ def _read(path: Path) -> tuple[dict[str, list[tuple[float, float]]], Result | No
     from dmvad_embedded.result import Result
 
     if path.suffix.lower() != ".json":
-        return _by_talker(read_rttm(path)), None
+        return by_talker(read_rttm(path)), None
     result = Result.load(path)
-    return _by_talker(result.segments), result
-
-
-def _by_talker(segments: Iterable[Segment]) -> dict[str, list[tuple[float, float]]]:
-    talkers: dict[str, list[tuple[float, float]]] = {}
-    for talker, start, end in sorted(segments):
-        talkers.setdefault(talker, []).append((start, end))
-    return talkers
+    return by_talker(result.segments), result
 
 
 def _format_json(rates: Score) -> str:

@@ -7,8 +7,7 @@ from typing import Any
 
 import click
 
-_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+from dmvad_embedded.cli.options import FILE, FOLDER
 
 
 @click.command(
@@ -29,6 +28,8 @@ Lifelike presets, with spontaneous talk, moving heads, coughs and knocks:
   gated    clip-on microphones behind noise gates
   call     a gated track per talker, with no leak between them
   cafe     3 tables of 4
+  array    4 talkers round one node, a ring of 4 microphones
+  sparse   the same, with 2 such nodes
 
 \b
 Examples:
@@ -40,7 +41,7 @@ Examples:
 @click.option("--preset", default="demo", show_default=True, help="What the other options change.")
 @click.option("--seed", default=1, show_default=True, help="Draws the places, voices and turns.")
 @click.option("--seconds", default=30.0, show_default=True, help="The length.")
-@click.option("--speech", type=_FOLDER, help="A file or subfolder per voice. [default: synthetic]")
+@click.option("--speech", type=FOLDER, help="A file or subfolder per voice. [default: synthetic]")
 @click.option("--talkers", type=int, help="How many people talk.")
 @click.option("--nodes", type=int, help="How many nodes listen.")
 @click.option("--microphones", type=int, help="On each node.")
@@ -48,10 +49,10 @@ Examples:
 @click.option("--t60", type=float, help="Reverberation time in seconds.")
 @click.option("--snr", "snr_db", type=float, help="Speech over the background, in dB.")
 @click.option("--babble", is_flag=True, default=None, help="A crowd as the background, not hiss.")
-@click.option("--noise", type=_FILE, help="A recording to play from a corner.")
+@click.option("--noise", type=FILE, help="A recording to play from a corner.")
 @click.option("--gain", "gain_db", type=float, help="How far nodes' gains are off, in dB.")
 @click.option("--drift", "drift_ppm", type=float, help="How far nodes' clocks are off, in ppm.")
-@click.option("--sounds", type=_FOLDER, help="Recordings of coughs, knocks and the like.")
+@click.option("--sounds", type=FOLDER, help="Recordings of coughs, knocks and the like.")
 @click.option(
     "--device",
     "devices",
@@ -66,9 +67,11 @@ def command(folder: Path, preset: str, images: bool, **options: Any) -> None:
     It gets audio/ with a file per node, links.txt with the pairs in radio range, truth.rttm,
     scene.json with the geometry, and dry/ with each talker's speech before the room.
     """
-    from dmvad_embedded.scenes import render
+    from dmvad_embedded.scenes import PRESETS, render
     from dmvad_embedded.scenes.folder import check_destination
 
+    if options["sounds"] and preset in PRESETS and not PRESETS[preset].sounds_per_minute:
+        raise click.UsageError(f"--sounds needs a lifelike preset; nobody coughs in '{preset}'")
     check_destination(folder)
     scene = render(
         preset, **{name: value for name, value in options.items() if value not in (None, ())}

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
 
 from dmvad_embedded.audio.loading import Nodes, Offsets, load
 from dmvad_embedded.detection.pipeline import Method, Pipeline
 from dmvad_embedded.errors import warn
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from dmvad_embedded.methods.contract import Arith
-    from dmvad_embedded.methods.paper_options import PaperOptions
-    from dmvad_embedded.result import Result
+from dmvad_embedded.methods.contract import Arith
+from dmvad_embedded.methods.paper_options import PaperOptions
+from dmvad_embedded.result import Result
 
 
 def detect(

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
 from typing import Literal
 
 import numpy as np
@@ -17,6 +15,7 @@ from dmvad_embedded.checks.limits import check_segmenter_rule, check_speakers
 from dmvad_embedded.checks.values import check_choice
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.kernels.segmenter import segment
+from dmvad_embedded.methods import bands, paper
 from dmvad_embedded.methods.bands.azimuth import azimuth, check_geometry
 from dmvad_embedded.methods.contract import MAX_NODES_FOR_DIRECTION, SAMPLE_RATE, Activity, Arith
 from dmvad_embedded.methods.paper_options import PaperOptions
@@ -24,13 +23,22 @@ from dmvad_embedded.result import Node, Result, Talker
 
 Method = Literal["bands", "paper"]
 
+Rules = Mapping[str, int]
+"""The segmenter's arguments, in samples."""
+
 _RULES = ("least_speech", "least_pause", "padding")
 
 
-def segmented(
+def segmenter_rules(*seconds: float) -> Rules:
+    """From the least speech, the least pause and the padding."""
+    named = zip(_RULES, seconds, strict=True)
+    return {name: round(SAMPLE_RATE * check_segmenter_rule(name, x)) for name, x in named}
+
+
+def segment_talkers(
     activity: Activity,
     samples: int,
-    rules: Mapping[str, int],
+    rules: Rules,
     nodes: Sequence[str],
     names: Sequence[str] | None = None,
     places: NDArray[np.float64] | None = None,
@@ -72,25 +80,25 @@ class Pipeline:
         check_choice("method", self.method, Method)
         check_choice("arith", self.arith, Arith)
         check_speakers(self.speakers)
-        for name in _RULES:
-            if (value := getattr(self, name)) is not None:
-                check_segmenter_rule(name, value)
+        self._rules(stream=False)
         if self.paper is not None and self.method != "paper":
             raise InputError(f"the paper's options do not apply to the {self.method} method")
         if self.geometry is not None:
             check_geometry(self.geometry)
 
     def analyse(self, recording: Recording, stream: bool) -> Activity:
-        self._places(recording)
-        run: Callable[..., Activity] = self._module().run
+        self._places(recording)  # refuses a wrong geometry before the work
         if self.method == "bands":
-            return run(recording, arith=self.arith, speakers=self.speakers, stream=stream)
-        if stream:
-            run = import_module("dmvad_embedded.network.paper_stream").run
-        return run(recording, self.arith, self.speakers, self.paper or PaperOptions())
+            return bands.run(recording, arith=self.arith, speakers=self.speakers, stream=stream)
+        options = self.paper or PaperOptions()
+        if not stream:
+            return paper.run(recording, self.arith, self.speakers, options)
+        from dmvad_embedded.network import paper_stream
+
+        return paper_stream.run(recording, self.arith, self.speakers, options)
 
     def conclude(self, recording: Recording, activity: Activity, stream: bool) -> Result:
-        talkers = segmented(
+        talkers = segment_talkers(
             activity,
             recording.samples,
             self._rules(stream),
@@ -111,8 +119,8 @@ class Pipeline:
             for k, track in enumerate(recording.tracks)
         )
         reports = (describe_fault(node.name, node.fault) for node in nodes if node.fault)
-        doubts = [ALIKE] if recording.watch().alike else activity.warnings
-        warnings = (*recording.warnings, *reports, *doubts)
+        method_warnings = [ALIKE] if recording.watch().alike else activity.warnings
+        warnings = (*recording.warnings, *reports, *method_warnings)
         return Result(recording.name, recording.samples / SAMPLE_RATE, talkers, nodes, warnings)
 
     def _places(self, recording: Recording) -> NDArray[np.float64] | None:
@@ -128,12 +136,8 @@ class Pipeline:
             raise InputError(f"geometry has {len(places)} microphones, but the nodes have {counts}")
         return places
 
-    def _module(self) -> ModuleType:
-        return import_module(f"dmvad_embedded.methods.{self.method}")
-
-    def _rules(self, stream: bool) -> dict[str, int]:
-        defaults = zip(_RULES, self._module().segmentation(stream), strict=True)
-        return {
-            name: round(SAMPLE_RATE * (default if (own := getattr(self, name)) is None else own))
-            for name, default in defaults
-        }
+    def _rules(self, stream: bool) -> Rules:
+        defaults = (bands if self.method == "bands" else paper).segmentation(stream)
+        given = self.least_speech, self.least_pause, self.padding
+        pairs = zip(given, defaults, strict=True)
+        return segmenter_rules(*(default if own is None else own for own, default in pairs))

@@ -10,8 +10,8 @@ from dmvad_embedded.errors import OutputError
 from dmvad_embedded.formats.atomic import write_bytes, write_text
 
 # What the last export wrote, so that the next can tell its files from the user's.
-_LEDGER = ".dmvad-export"
-_LEDGER_HEADING = "dmvad export, version 1"
+_CHECKSUMS = ".dmvad-export"
+_CHECKSUMS_HEADING = "dmvad export, version 1"
 
 
 def write_folder(
@@ -24,10 +24,10 @@ def write_folder(
     for path in (folder, *folder.parents):
         if path.exists() and not path.is_dir():
             raise OutputError(f"cannot export to {path}: it is a file")
-    before = _read_ledger(folder)
+    before = _read_checksums(folder)
     after = {name: _digest(data) for name, data in library.items()}
     if not force:
-        _refuse_foreign(folder, before, after)
+        _refuse_changed(folder, before, after)
 
     write_missing(folder, {**library, **skeleton})
     for name, data in library.items():
@@ -37,7 +37,7 @@ def write_folder(
     for name in before.keys() - after.keys():
         (folder / name).unlink(missing_ok=True)
     lines = [f"{digest}  {name}" for name, digest in sorted(after.items())]
-    write_text(folder / _LEDGER, "\n".join([_LEDGER_HEADING, *lines, ""]))
+    write_text(folder / _CHECKSUMS, "\n".join([_CHECKSUMS_HEADING, *lines, ""]))
 
 
 def write_missing(folder: Path, files: Mapping[str, bytes]) -> list[str]:
@@ -49,29 +49,29 @@ def write_missing(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     return kept
 
 
-def _refuse_foreign(folder: Path, before: Mapping[str, str], after: Mapping[str, str]) -> None:
-    foreign = [
+def _refuse_changed(folder: Path, before: Mapping[str, str], after: Mapping[str, str]) -> None:
+    changed = [
         name
         for name in sorted({*before, *after})
         if (folder / name).exists()
         and _digest((folder / name).read_bytes()) not in (before.get(name), after.get(name))
     ]
-    if foreign:
+    if changed:
         raise OutputError(
-            f"exporting to {folder} would replace what you wrote or changed: {_some(foreign)}. "
+            f"exporting to {folder} would replace what you wrote or changed: {_some(changed)}. "
             "Choose another folder, or pass --force"
         )
 
 
-def _read_ledger(folder: Path) -> dict[str, str]:
-    path = folder / _LEDGER
+def _read_checksums(folder: Path) -> dict[str, str]:
+    path = folder / _CHECKSUMS
     if not path.exists():
         return {}
     heading, *lines = path.read_text("utf-8", "replace").splitlines() or [""]
     entries = {name: digest for digest, _, name in (line.partition("  ") for line in lines)}
     # These files may be deleted, so each must be inside the folder.
     inside = all(folder.resolve() in (folder / name).resolve().parents for name in entries)
-    if heading != _LEDGER_HEADING or not inside:
+    if heading != _CHECKSUMS_HEADING or not inside:
         raise OutputError(f"{path} is damaged, or from a later version: delete it and use --force")
     return entries
 

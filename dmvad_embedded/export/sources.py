@@ -10,10 +10,10 @@ def core_directory() -> Path:
     return packaged if packaged.is_dir() else package.parent / "csrc"
 
 
-def core_sources(*, float32: bool = True) -> list[Path]:
-    """Every file to compile, with `include/` and `src/` on the include path.
+def core_sources(*, float32: bool = True, core: Path | None = None) -> list[Path]:
+    """Every file to compile, with `include/` and `src/` of `core` on the include path.
 
     Without `float32`, only those of the fixed-point build, which needs no floating point.
     """
-    sources = sorted((core_directory() / "src").rglob("*.c"))
+    sources = sorted(((core or core_directory()) / "src").rglob("*.c"))
     return [source for source in sources if float32 or source.name != "float32.c"]

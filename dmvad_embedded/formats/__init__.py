@@ -1,1 +1,1 @@
-"""A result's data, and the files and pictures that are read and written."""
+"""A result's data, and the text files that are read and written."""

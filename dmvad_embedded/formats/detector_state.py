@@ -7,10 +7,10 @@ import json
 import os
 import zlib
 from dataclasses import dataclass
+from typing import Any
 
-from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.atomic import write_text
-from dmvad_embedded.formats.text import read_text
+from dmvad_embedded.formats.documents import read_document
 
 FORMAT = "dmvad detector"
 VERSION = 2  # 1 had no directions after the rest of what was learned
@@ -39,20 +39,16 @@ def write_state(path: str | os.PathLike[str], state: DetectorState) -> None:
 
 
 def read_state(path: str | os.PathLike[str]) -> DetectorState:
-    text = read_text(path)
+    return read_document(path, "a saved detector", VERSION, _state)
+
+
+def _state(document: dict[str, Any]) -> DetectorState:
+    if document["format"] != FORMAT:
+        raise ValueError(f"its format is {document['format']!r}")
     try:
-        document = json.loads(text)
-        if document["format"] != FORMAT:
-            raise ValueError(f"its format is {document['format']!r}")
-        if (version := document["version"]) in range(1, VERSION + 1):
-            return DetectorState(
-                tuple(map(int, document["microphones"])),
-                {int(label): str(name) for label, name in document["names"].items()},
-                int(document["named"]),
-                zlib.decompress(base64.b64decode(document["learned"], validate=True)),
-            )
-    except KeyError as error:
-        raise InputError(f"{path} is not a saved detector: it has no {error}") from error
-    except (ValueError, TypeError, AttributeError, zlib.error) as error:
-        raise InputError(f"{path} is not a saved detector, or is damaged: {error}") from error
-    raise InputError(f"{path} has version {version!r}; this release reads 1 to {VERSION}")
+        learned = zlib.decompress(base64.b64decode(document["learned"], validate=True))
+    except zlib.error as error:
+        raise ValueError(error) from error
+    names = {int(label): str(name) for label, name in document["names"].items()}
+    microphones = tuple(map(int, document["microphones"]))
+    return DetectorState(microphones, names, int(document["named"]), learned)

@@ -16,7 +16,7 @@ from dmvad_embedded.formats.segment import Segment
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Fault
 
 _HEARS_WELL = 0.5
-_LONGEST_HOP = 60  # seconds: more is surely a count of samples
+_MAX_HOP = 60  # seconds: more is surely a count of samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,8 @@ class Talker:
     def nodes(self) -> tuple[str, ...]:
         """Those that hear this talker at least half as well as the best, the best first."""
         ranked = sorted(self.hearing, key=lambda node: -self.hearing[node])
-        least = _HEARS_WELL * self.hearing[ranked[0]]
-        return ranked[0], *(node for node in ranked[1:] if self.hearing[node] >= least > 0)
+        floor = _HEARS_WELL * self.hearing[ranked[0]]
+        return ranked[0], *(node for node in ranked[1:] if self.hearing[node] >= floor > 0)
 
     @property
     def talk_time(self) -> float:
@@ -88,7 +88,7 @@ class Findings:
         first = hop / 2 if first is None else first
         if not (isfinite(first) and isfinite(hop) and hop > 0):
             raise InputError(f"hop must be seconds above 0 and first a time, not {hop}, {first}")
-        if hop > _LONGEST_HOP:
+        if hop > _MAX_HOP:
             raise InputError(f"hop is in seconds, so {hop} is too long; divide by the sample rate")
         if frames is not None and frames < 0:
             raise InputError(f"frames must be 0 or more, not {frames}")

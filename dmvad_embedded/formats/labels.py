@@ -22,7 +22,7 @@ def format_csv(result: Findings) -> str:
     writer.writerow(["talker", "start", "end", "duration", "node"])
     for talker, start, end in result.segments:
         times = (f"{time:.3f}" for time in (start, end, round(end, 3) - round(start, 3)))
-        writer.writerow([_inert(talker), *times, _inert(best[talker])])
+        writer.writerow([_no_formula(talker), *times, _no_formula(best[talker])])
     # Without the byte-order mark, Excel would read these names in a legacy code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
@@ -80,5 +80,5 @@ def _one_line(text: str) -> str:
     return re.sub(r"[\t\r\n]", " ", text)
 
 
-def _inert(name: str) -> str:
+def _no_formula(name: str) -> str:
     return "'" + name if _FORMULA.match(name) else name

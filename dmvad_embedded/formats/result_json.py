@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from dmvad_embedded.errors import InputError
+from dmvad_embedded.formats.documents import read_document
 from dmvad_embedded.formats.findings import Findings, Node, Talker
-from dmvad_embedded.formats.text import read_text
 
 VERSION = 2  # 1 had no jumps, parts and azimuths
 
@@ -41,17 +40,7 @@ def format_json(result: Findings) -> str:
 
 
 def read_json(path: str | os.PathLike[str]) -> Findings:
-    text = read_text(path)
-    try:
-        document = json.loads(text)
-        version = document["version"]
-        if version in range(1, VERSION + 1):
-            return _result(document)
-    except KeyError as error:
-        raise InputError(f"{path} is not a dmvad result: it has no {error}") from error
-    except (ValueError, TypeError, AttributeError) as error:
-        raise InputError(f"{path} is not a dmvad result in JSON: {error}") from error
-    raise InputError(f"{path} has version {version!r}; this release reads 1 to {VERSION}")
+    return read_document(path, "a dmvad result", VERSION, _result)
 
 
 def _result(document: dict[str, Any]) -> Findings:
@@ -66,8 +55,13 @@ def _result(document: dict[str, Any]) -> Findings:
         for talker in document["talkers"]
     )
     nodes = tuple(map(_node, document["nodes"]))
-    warnings = tuple(document["warnings"])
-    return Findings(str(document["name"]), float(document["duration"]), talkers, nodes, warnings)
+    duration, warnings = float(document["duration"]), tuple(document["warnings"])
+    if not 0 < duration < np.inf:
+        raise ValueError(f"its duration is {duration}")
+    for talker in talkers:
+        if not nodes or talker.hearing.keys() != {node.name for node in nodes}:
+            raise ValueError(f"the hearing of {talker.name} does not list its nodes")
+    return Findings(str(document["name"]), duration, talkers, nodes, warnings)
 
 
 def _node(node: dict[str, Any]) -> Node:

@@ -93,30 +93,30 @@ class _Reader:
                 hint = suggest(str(item), map(str, arguments))
                 raise self.error(f"'{key}' cannot be {item!r}; {hint}")
             return item
-        return self.path.parent / Path(item).expanduser() if hint is Path else hint(item)
+        return self.path.parent / os.path.expanduser(item) if hint is Path else hint(item)
 
     def check_keys(self, table: dict[str, Any], known: list[str], prefix: str) -> None:
         for key in table:
             if key in known:
                 continue
             # TOML puts every key under the last heading above it, which is easy to forget.
-            if (home := _homes(self.schema).get(key)) is not None:
-                raise self.error(f"'{key}' belongs {home}")
+            if (place := _places(self.schema).get(key)) is not None:
+                raise self.error(f"'{key}' belongs {place}")
             raise self.error(f"unknown key '{prefix}{key}'; {suggest(key, known)}")
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.path}: {cause}")
 
 
-def _homes(schema: Any) -> dict[str, str]:
+def _places(schema: Any) -> dict[str, str]:
     """Where the keys of the top level, and of the tables in it, go."""
-    homes: dict[str, str] = {}
+    places: dict[str, str] = {}
     hints = get_type_hints(schema)
     for name, hint in hints.items():
         for table in filter(dataclasses.is_dataclass, (hint, *get_args(hint))):
             if get_origin(hint) in (None, Union, UnionType):
-                homes |= {field.name: f"under [{name}]" for field in dataclasses.fields(table)}
-    return homes | dict.fromkeys([*hints, "version"], "at the top, before the first [table]")
+                places |= {field.name: f"under [{name}]" for field in dataclasses.fields(table)}
+    return places | dict.fromkeys([*hints, "version"], "at the top, before the first [table]")
 
 
 def _kind(hint: Any) -> Any:

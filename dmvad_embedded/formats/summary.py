@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+from dmvad_embedded.formats.columns import format_columns
 
 if TYPE_CHECKING:
     from dmvad_embedded.formats.findings import Findings, Talker
 
-_MOST_NODES_LISTED = 4
+_MAX_NODES_LISTED = 4
 
 
 def format_summary(result: Findings) -> str:
@@ -21,7 +22,7 @@ def format_summary(result: Findings) -> str:
                 format_duration(talker.talk_time),
                 f"{talker.talk_time / result.duration:.0%}",
                 str(len(talker.segments)),
-                ", ".join(talker.nodes[:_MOST_NODES_LISTED]) + format_azimuth(talker),
+                ", ".join(talker.nodes[:_MAX_NODES_LISTED]) + format_azimuth(talker),
             )
             for talker in result.talkers
         ]
@@ -76,18 +77,5 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:
-    """The first and last columns hold text, and those between them numbers."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for name, *numbers, last in rows:
-        cells = [
-            name + " " * (widths[0] - _width(name)),
-            *map(str.rjust, numbers, widths[1:]),
-            last,
-        ]
-        lines.append("  ".join(cells).rstrip())
-    return "\n".join(lines)
-
-
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+    """The first and last columns hold text."""
+    return format_columns(rows, left=(0, len(rows[0]) - 1))

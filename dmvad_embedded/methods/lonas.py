@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dmvad_embedded.kernels import locate as kernels
 from dmvad_embedded.methods.contract import Arith, Audio
-from dmvad_embedded.methods.paper_options import Affinity
-
-Enumerator = Literal["lappo", "edc", "mdl"]
+from dmvad_embedded.methods.paper_options import Affinity, Enumerator
 
 COMPONENTS = 12  # the paper's Phi: eigenvalues to count from, the last of which must be noise
-_NOISE_SPREAD = 20  # how far that one may stand above the mean of those left out
-_CLEAR_BIN = 20  # from this ratio of first to last eigenvalue on, all bins count alike
+_NOISE_SPREAD = 20  # it is no noise if it is this many times the mean of the later ones
+_CLEAR_BIN = 20  # a bin's weight is its ratio of first to last eigenvalue, up to this
 
 
 @dataclass(frozen=True)

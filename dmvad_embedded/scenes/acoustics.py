@@ -8,22 +8,22 @@ from scipy import fft
 
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import SAMPLE_RATE
-from dmvad_embedded.scenes.geometry import Points
+from dmvad_embedded.scenes.geometry import SOUND_SPEED, Points
 from dmvad_embedded.scenes.setup import Setup
 from dmvad_embedded.scenes.speech import Signal
 
-MOST_REFLECTIONS = 120  # image sources, and so memory, grow with the cube of this
+MAX_REFLECTIONS = 120  # image sources, and so memory, grow with the cube of this
 
 
 def impulse_responses(setup: Setup, sources: Points, microphones: Points) -> Signal:
     """(microphones, sources, taps), by the image method, until the echo has died away."""
-    taps = round((1.2 * setup.t60 + max(setup.room) / 343) * SAMPLE_RATE)
+    taps = round((1.2 * setup.t60 + max(setup.room) / SOUND_SPEED) * SAMPLE_RATE)
     responses = np.zeros((len(microphones), len(sources), taps), np.float32)
     try:
         absorption, reflections = pyroomacoustics.inverse_sabine(setup.t60, setup.room)
     except ValueError:
         raise InputError(f"a room of {setup.room} m cannot be as dry as t60 {setup.t60}") from None
-    if reflections > MOST_REFLECTIONS:
+    if reflections > MAX_REFLECTIONS:
         raise InputError(f"t60 {setup.t60} is too long to render in a room of {setup.room} m")
     walls = pyroomacoustics.Material(absorption)
     for index, source in enumerate(sources):  # one at a time bounds the memory

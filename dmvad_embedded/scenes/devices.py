@@ -52,16 +52,16 @@ def _gain_control(x: Signal, rng: np.random.Generator) -> Signal:
     release = 10 ** rng.uniform(-0.7, 0.7)
     idle = 6 * _floor(x) ** 2 * (rng.random() < 0.4)
     level = np.sqrt(_envelope(_power(x), release * 10 ** rng.uniform(-1.5, 0), release, idle))
-    least = np.quantile(level, 0.95) * 10 ** (-rng.uniform(8, 30) / 20)
-    return np.tanh(_apply(x, rng.uniform(0.03, 0.15) / np.maximum(level, least)))
+    floor = np.quantile(level, 0.95) * 10 ** (-rng.uniform(8, 30) / 20)
+    return np.tanh(_apply(x, rng.uniform(0.03, 0.15) / np.maximum(level, floor)))
 
 
 def _compressor(x: Signal, rng: np.random.Generator) -> Signal:
     level = _envelope(_power(x), rng.uniform(0.005, 0.03), rng.uniform(0.03, 0.2))
     knee = np.quantile(level, 0.99) * 10 ** (-rng.uniform(8, 28) / 10)
     ratio = rng.uniform(2, 10)
-    squeezed = _apply(x, np.maximum(level / knee, 1) ** ((1 / ratio - 1) / 2))
-    return np.asarray(squeezed * (np.abs(x).max() / (np.abs(squeezed).max() + 1e-9)))
+    compressed = _apply(x, np.maximum(level / knee, 1) ** ((1 / ratio - 1) / 2))
+    return np.asarray(compressed * (np.abs(x).max() / (np.abs(compressed).max() + 1e-9)))
 
 
 def _gate(x: Signal, rng: np.random.Generator) -> Signal:
@@ -101,9 +101,9 @@ def _webrtc(x: Signal, rng: np.random.Generator) -> Signal:
     return np.asarray(np.frombuffer(done, "<i2")[: len(x)] / np.float32(32768))
 
 
-def _recode(x: Signal, rate: int, container: str, codec: str, squeeze: float | None) -> Signal:
+def _recode(x: Signal, rate: int, container: str, codec: str, compression: float | None) -> Signal:
     sound, file = np.clip(soxr.resample(x, SAMPLE_RATE, rate), -1, 1), io.BytesIO()
-    options = {} if squeeze is None else {"compression_level": squeeze}
+    options = {} if compression is None else {"compression_level": compression}
     with soundfile.SoundFile(file, "w", rate, 1, codec, format=container, **options) as out:
         for start in range(0, len(sound), rate):  # libsndfile's Ogg coder overflows on long writes
             out.write(sound[start : start + rate])

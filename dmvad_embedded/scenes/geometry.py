@@ -9,6 +9,7 @@ from dmvad_embedded.scenes.setup import Setup
 
 Points = NDArray[np.float64]
 
+SOUND_SPEED = 343.0
 MOUTH_HEIGHT = 1.3
 WALL_CLEARANCE = 0.25
 MICROPHONE_SPACING = 0.015
@@ -23,13 +24,13 @@ def distances(a: Points, b: Points) -> Points:
     return np.asarray(np.linalg.norm(a[:, None] - b[None], axis=-1))
 
 
-def _loneliest(candidates: Points, others: Points) -> Points:
+def _farthest(candidates: Points, others: Points) -> Points:
     """The candidate farthest from all others. Unlike drawing until one fits, this always ends."""
     gaps = distances(candidates, others).min(axis=1, initial=np.inf)
     return np.asarray(candidates[gaps.argmax()])
 
 
-def _lift(plan: Points, height: float, rng: np.random.Generator) -> Points:
+def _at_height(plan: Points, height: float, rng: np.random.Generator) -> Points:
     return np.column_stack([plan, height + rng.uniform(-0.04, 0.04, len(plan))])
 
 
@@ -45,12 +46,12 @@ def place_sources(setup: Setup, rng: np.random.Generator) -> Points:
         seats = np.arange(count) // setup.tables + rng.normal(0, 0.06, count)
         angles = 2 * np.pi * (seats / max(-(-count // setup.tables), 1) + rng.random())
         plan = table_centres(setup, count) + setup.table * _heading(angles)
-        return _lift(plan, MOUTH_HEIGHT, rng)
+        return _at_height(plan, MOUTH_HEIGHT, rng)
     margin = np.minimum(1.2, floor / 4)
     plan = np.empty((0, 2))
     for _ in range(count):
-        plan = np.vstack([plan, _loneliest(rng.uniform(margin, floor - margin, (20, 2)), plan)])
-    return _lift(plan, MOUTH_HEIGHT, rng)
+        plan = np.vstack([plan, _farthest(rng.uniform(margin, floor - margin, (20, 2)), plan)])
+    return _at_height(plan, MOUTH_HEIGHT, rng)
 
 
 def place_nodes(setup: Setup, sources: Points, rng: np.random.Generator) -> Points:
@@ -71,15 +72,15 @@ def place_nodes(setup: Setup, sources: Points, rng: np.random.Generator) -> Poin
             angles = rng.uniform(0, 2 * np.pi, 3)
         around = spot + rng.uniform(*setup.reach) * _heading(angles)
         inside = np.clip(around, WALL_CLEARANCE, floor - WALL_CLEARANCE)
-        plan = np.vstack([plan, _loneliest(inside, plan)])
+        plan = np.vstack([plan, _farthest(inside, plan)])
     while len(plan) < setup.nodes:
         anywhere = rng.uniform(WALL_CLEARANCE, floor - WALL_CLEARANCE, (8, 2))
         if setup.lifelike and len(spots) and rng.random() < 0.6:
             away = rng.uniform(setup.reach[0], 2 * setup.reach[1]) + 0.2 * setup.remote
             around = rng.choice(spots) + away * _heading(rng.uniform(0, 2 * np.pi, 1))
             anywhere = np.clip(around, WALL_CLEARANCE, floor - WALL_CLEARANCE)
-        plan = np.vstack([plan, _loneliest(anywhere, np.vstack([plan, spots]))])
-    return _lift(plan[rng.permutation(len(plan))], setup.node_height, rng)
+        plan = np.vstack([plan, _farthest(anywhere, np.vstack([plan, spots]))])
+    return _at_height(plan[rng.permutation(len(plan))], setup.node_height, rng)
 
 
 def place_microphones(setup: Setup, nodes: Points, rng: np.random.Generator) -> Points:

@@ -11,11 +11,10 @@ from scipy import fft
 
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.scenes.acoustics import propagate
-from dmvad_embedded.scenes.geometry import Points, distances, table_centres
+from dmvad_embedded.scenes.geometry import SOUND_SPEED, Points, distances, table_centres
 from dmvad_embedded.scenes.setup import Setup
 from dmvad_embedded.scenes.speech import Signal
 
-SOUND_SPEED = 343.0
 POSES = 10
 POSE_SECONDS = (0.6, 3.0)
 TURN_SAMPLES = 4000  # from one pose to the next

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dmvad_embedded.checks.extras import require
-from dmvad_embedded.checks.spelling import suggest
+from dmvad_embedded.checks.values import check_choice
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.scenes import geometry, turns
@@ -32,7 +33,7 @@ from dmvad_embedded.scenes.speech import (
 
 PEAK = 0.5  # of the loudest node, against full scale
 CROWD = 12  # voices in babble
-MOST_SAMPLES = 500_000_000  # over all microphones: 2 GB for each copy in float32
+MAX_SAMPLES = 500_000_000  # over all microphones: 2 GB for each copy in float32
 
 
 def render(
@@ -50,58 +51,56 @@ def render(
     background, so one scene can be rendered at several signal-to-noise ratios.
     """
     require("simulate", "pyroomacoustics", "scipy")
-    from dmvad_embedded.scenes.acoustics import StillRoom, propagate
+    from dmvad_embedded.scenes.acoustics import StillRoom
     from dmvad_embedded.scenes.heads import MovingHeads
 
     setup = _resolve(setup, changes, seconds, seed)
+    clips = recordings(Path(setup.sounds)) if setup.sounds else []
+    if setup.sounds and not (clips and clips[0].exists()):
+        raise InputError(f"{setup.sounds}: holds no recordings of sounds")
     samples = round(seconds * SAMPLE_RATE)
-    casting, placing, hiss, hardware, fidgets = map(
+    speech_rng, room_rng, noise_rng, recorder_rng, sounds_rng = map(
         np.random.default_rng, np.random.SeedSequence(seed).spawn(5)
     )
-    voices = _cast(SHIPPED if speech is None else Path(speech), setup, casting)
-    talkers = _script(setup, voices, samples, casting)
-    dry = np.array([talker.track for talker in talkers], np.float32).reshape(-1, samples)
+    voices = _draw_voices(SHIPPED if speech is None else Path(speech), setup, speech_rng)
+    talkers = _dry_tracks(setup, voices, samples, speech_rng)
+    dry = np.array([talker.signal for talker in talkers], np.float32).reshape(-1, samples)
 
-    sources = geometry.place_sources(setup, placing)
-    nodes = geometry.place_nodes(setup, sources, placing)
-    microphones = geometry.place_microphones(setup, nodes, placing).reshape(-1, 3)
+    sources = geometry.place_sources(setup, room_rng)
+    nodes = geometry.place_nodes(setup, sources, room_rng)
+    microphones = geometry.place_microphones(setup, nodes, room_rng).reshape(-1, 3)
 
-    def stage(setup: Setup, sources: geometry.Points) -> MovingHeads | StillRoom:
+    def acoustics(setup: Setup, sources: geometry.Points) -> MovingHeads | StillRoom:
         if setup.lifelike:
-            return MovingHeads(setup, sources, microphones, samples, placing)
+            return MovingHeads(setup, sources, microphones, samples, room_rng)
         return StillRoom(setup, sources, microphones)
 
-    room = stage(setup, sources)
-    powers = np.zeros((setup.talkers, setup.nodes))
-    for power, row, paths in zip(powers, dry, room.responses.swapaxes(0, 1), strict=True):
-        if row.any():
-            spoken = row[row != 0][None, : 10 * SAMPLE_RATE]
-            power[:] = propagate(spoken, paths[:: setup.microphones, None]).var(axis=1)
-    usual = float(np.median(powers.max(axis=1)[powers.any(axis=1)])) if powers.any() else 1.0
-    mix = _background(setup, voices[setup.talkers :] or voices, microphones, samples, hiss)
-    mix *= np.sqrt(usual / 10 ** (setup.snr_db / 10))
+    room = acoustics(setup, sources)
+    powers = _speech_powers(dry, room.responses[:: setup.microphones])
+    speech_power = float(np.median(powers.max(axis=1)[powers.any(axis=1)])) if powers.any() else 1.0
+    mix = _background(setup, voices[setup.talkers :] or voices, microphones, samples, noise_rng)
+    mix *= np.sqrt(speech_power / 10 ** (setup.snr_db / 10))
     snr_db = 10 * np.log10(powers / mix[:: setup.microphones, :SAMPLE_RATE].var(axis=1) + 1e-10)
 
     sounding = dry
     if setup.sounds_per_minute:
-        clips = recordings(Path(setup.sounds)) if setup.sounds else []
-        track = partial(near_sounds, samples, setup.sounds_per_minute, clips, fidgets)
+        track = partial(near_sounds, samples, setup.sounds_per_minute, clips, sounds_rng)
         sounding = dry + np.array([track() for _ in dry], np.float32).reshape(dry.shape)
         for node in mix.reshape(setup.nodes, -1, samples):
-            node += np.float32(np.sqrt(usual) / 2) * track()
+            node += np.float32(np.sqrt(speech_power) / 2) * track()
     mix += room.hear(sounding)
     if setup.noise is not None:
         alone = replace(setup, talkers=1, loudspeakers=1, table=0, remote=False)
-        anywhere = fidgets.uniform(0.1, 0.9, (1, 3)) * setup.room
+        anywhere = sounds_rng.uniform(0.1, 0.9, (1, 3)) * setup.room
         place = anywhere if setup.lifelike else np.array([[0.6, 0.5, 0.9]])
-        appliance = _appliance(Path(setup.noise), samples) * np.float32(10 ** (setup.noise_db / 20))
-        mix += stage(alone, place).hear(appliance[None])
+        appliance = _looped(Path(setup.noise), samples) * np.float32(10 ** (setup.noise_db / 20))
+        mix += acoustics(alone, place).hear(appliance[None])
 
     # With nobody to set the gain by, the background stays as far down as it would be under speech.
     peak = PEAK * (1 if powers.any() else 10 ** (-max(setup.snr_db, 0) / 20))
-    recorders = Recorders(setup, mix, peak, hardware)
+    recorders = Recorders(setup, mix, peak, recorder_rng)
     audio = recorders.process(recorders.record(mix))
-    if setup.remote:
+    if setup.remote and setup.talkers:  # the nodes that are nobody's own carry the mix
         own = geometry.distances(sources[: setup.talkers], nodes).argmin(axis=1)
         for spare in set(range(setup.nodes)) - {*own}:
             audio[spare] = np.sum([audio[node] for node in own], axis=0) * np.float32(0.7)
@@ -126,11 +125,10 @@ def render(
 
 def _resolve(setup: str | Setup, changes: dict[str, Any], seconds: float, seed: int) -> Setup:
     if isinstance(setup, str):
-        if setup not in PRESETS:
-            raise InputError(f"no preset is called {setup!r}; {suggest(setup, PRESETS)}")
+        check_choice("the preset", setup, PRESETS)
         setup = PRESETS[setup]
     setup = replace(setup, **changes)
-    longest = MOST_SAMPLES // (setup.nodes * setup.microphones * SAMPLE_RATE)
+    longest = MAX_SAMPLES // (setup.nodes * setup.microphones * SAMPLE_RATE)
     if not 1 <= seconds <= longest:
         raise InputError(f"seconds must be from 1 to {longest} for this many nodes, not {seconds}")
     if seed < 0:
@@ -138,7 +136,7 @@ def _resolve(setup: str | Setup, changes: dict[str, Any], seconds: float, seed: 
     return setup
 
 
-def _cast(folder: Path, setup: Setup, rng: np.random.Generator) -> list[Path]:
+def _draw_voices(folder: Path, setup: Setup, rng: np.random.Generator) -> list[Path]:
     voices = find_voices(folder)
     needed = max(setup.talkers, setup.babble)
     if folder == SHIPPED and setup.lifelike:  # so that every preset renders without a corpus
@@ -152,15 +150,33 @@ def _cast(folder: Path, setup: Setup, rng: np.random.Generator) -> list[Path]:
     return [voices[index] for index in rng.permutation(len(voices))]
 
 
-def _script(
+def _dry_tracks(
     setup: Setup, voices: Sequence[Path], samples: int, rng: np.random.Generator
-) -> list[turns.Talker]:
-    talkers = [turns.Talker(load_voice(voice), samples, rng) for voice in voices[: setup.talkers]]
-    style = partial(turns.discuss, lulls=setup.lulls) if setup.lifelike else turns.converse
+) -> list[turns.DryTrack]:
+    talkers = [turns.DryTrack(load_voice(voice), samples, rng) for voice in voices[: setup.talkers]]
+    style = (
+        partial(turns.spontaneous_turns, lulls=setup.lulls)
+        if setup.lifelike
+        else turns.orderly_turns
+    )
     for table in range(min(setup.tables, len(talkers))):
         seated = talkers[table :: setup.tables]
-        (style if setup.conversation else turns.soliloquise)(seated, samples / SAMPLE_RATE, rng)
+        (style if setup.conversation else turns.independent_turns)(
+            seated, samples / SAMPLE_RATE, rng
+        )
     return talkers
+
+
+def _speech_powers(dry: Signal, responses: Signal) -> NDArray[np.float64]:
+    """(talkers, nodes), over the first 10 s of speech. `responses` is (nodes, talkers, taps)."""
+    from dmvad_embedded.scenes.acoustics import propagate
+
+    powers = np.zeros((len(dry), len(responses)))
+    for talker, signal in enumerate(dry):
+        if signal.any():
+            spoken = signal[signal != 0][None, : 10 * SAMPLE_RATE]
+            powers[talker] = propagate(spoken, responses[:, talker, None]).var(axis=1)
+    return powers
 
 
 def _background(
@@ -198,7 +214,7 @@ def _crowd(voices: Sequence[Path], samples: int, rng: np.random.Generator) -> Si
     return crowd
 
 
-def _appliance(path: Path, samples: int) -> Signal:
+def _looped(path: Path, samples: int) -> Signal:
     sound = np.resize(read_mono(path), samples)
     if not sound.std():
         raise InputError(f"{path}: is silent")

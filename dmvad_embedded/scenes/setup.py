@@ -6,11 +6,30 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dmvad_embedded.checks.spelling import suggest
+from dmvad_embedded.checks.values import check_choice, check_real, check_whole
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.scenes.devices import DEVICES
 
-MOST_TALKERS = 26  # labelled A to Z
+_WHOLE = {
+    "nodes": (1, 1000),
+    "talkers": (0, 26),  # labelled A to Z
+    "microphones": (1, 16),
+    "loudspeakers": (1, 8),
+    "tables": (1, 8),
+}
+_REAL = {
+    "t60": (0.05, 2),
+    "snr_db": (-30, 120),
+    "gain_db": (0, 40),
+    "drift_ppm": (0, 10000),
+    "node_height": (0.1, 1.9),
+    "sounds_per_minute": (0, 120),
+    "hiss_db": (0, 40),
+    "offset_ms": (0, 1000),
+    "noise_db": (-60, 40),
+    "lulls": (0, 1),
+    "aperture": (0, 1),
+}
 
 
 @dataclass(frozen=True)
@@ -60,7 +79,7 @@ class Setup:
     hiss_db: float = 0.0
     """Each node's own noise is 16 dB under the background, give or take this much."""
     devices: tuple[str, ...] = ()
-    """Each node draws one: a name from `DEVICES`, or several joined by "+"."""
+    """Each node draws one: a name as for `dmvad simulate --device`, or several joined by "+"."""
     offset_ms: float = 0.0
     """Each node is late by up to this much."""
     noise_db: float = -6.0
@@ -71,28 +90,10 @@ class Setup:
     """The diameter of a level ring on which a node's microphones lie, in place of their row."""
 
     def __post_init__(self) -> None:
-        for name, least, most in (
-            ("nodes", 1, 1000),
-            ("talkers", 0, MOST_TALKERS),
-            ("microphones", 1, 16),
-            ("loudspeakers", 1, 8),
-            ("t60", 0.05, 2),
-            ("snr_db", -30, 120),
-            ("gain_db", 0, 40),
-            ("drift_ppm", 0, 10000),
-            ("tables", 1, 8),
-            ("node_height", 0.1, 1.9),
-            ("sounds_per_minute", 0, 120),
-            ("hiss_db", 0, 40),
-            ("offset_ms", 0, 1000),
-            ("noise_db", -60, 40),
-            ("lulls", 0, 1),
-            ("aperture", 0, 1),
-        ):
-            if not least <= getattr(self, name) <= most:
-                raise InputError(
-                    f"{name} must be from {least} to {most}, not {getattr(self, name)}"
-                )
+        for name, limits in _WHOLE.items():
+            check_whole(name, getattr(self, name), *limits)
+        for name, (low, high) in _REAL.items():
+            check_real(name, getattr(self, name), low, high)
         if len(self.room) != 3 or not all(2 <= side < math.inf for side in self.room):
             raise InputError(f"room must be three lengths of 2 m or more, not {self.room}")
         if not 0 < self.reach[0] <= self.reach[1]:
@@ -102,8 +103,7 @@ class Setup:
         if self.remote and not (self.lifelike and self.talkers <= self.nodes):
             raise InputError("remote talkers need a lifelike scene, and a node each")
         for name in "+".join(self.devices).split("+") if self.devices else ():
-            if name not in DEVICES:
-                raise InputError(f"no device is called {name!r}; {suggest(name, DEVICES)}")
+            check_choice("a device", name, DEVICES)
 
     @property
     def source_talkers(self) -> list[int]:

@@ -18,8 +18,8 @@ Signal = NDArray[np.float32]
 SHIPPED = Path(__file__).parent / "voices"
 SUFFIXES = {".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff"}
 STEP = SAMPLE_RATE // 100
-LEAST_PAUSE, LEAST_PHRASE = 20, 30  # steps
-ENOUGH = 180 * SAMPLE_RATE  # of one voice; a corpus may hold hours
+MIN_PAUSE, MIN_PHRASE = 20, 30  # steps
+MAX_SAMPLES = 180 * SAMPLE_RATE  # of one voice; a corpus may hold hours
 
 
 def recordings(place: Path) -> list[Path]:
@@ -57,10 +57,10 @@ def cut_phrases(signal: Signal) -> list[Signal]:
     sounding = np.flatnonzero(power > max(6 * hiss, vowels / 700))
     if not len(sounding):
         return []
-    breaks = np.diff(sounding) > LEAST_PAUSE
+    breaks = np.diff(sounding) > MIN_PAUSE
     spans = zip(sounding[np.r_[True, breaks]], sounding[np.r_[breaks, True]] + 1, strict=True)
     scale = np.sqrt(power[sounding].mean())
-    return [steps[a:b].ravel() / scale for a, b in spans if b - a >= LEAST_PHRASE]
+    return [steps[a:b].ravel() / scale for a, b in spans if b - a >= MIN_PHRASE]
 
 
 @lru_cache(maxsize=32)
@@ -68,7 +68,7 @@ def load_voice(place: Path) -> tuple[Signal, ...]:
     phrases: list[Signal] = []
     for path in recordings(place):
         phrases += cut_phrases(read_mono(path))
-        if sum(map(len, phrases)) > ENOUGH:
+        if sum(map(len, phrases)) > MAX_SAMPLES:
             break
     if not phrases:
         raise InputError(f"{place}: no speech found; it needs phrases of 0.3 s between pauses")

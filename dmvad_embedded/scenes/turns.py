@@ -12,14 +12,14 @@ from dmvad_embedded.scenes.speech import Signal
 
 BREATH = (0.4, 0.8)  # seconds between two phrases of one talker
 HESITATION = (0.02, 0.16)  # seconds between words that count as one stretch of speech
-LEAST_PHRASE = SAMPLE_RATE // 4  # that is still begun at the end of a scene
+MIN_PHRASE = SAMPLE_RATE // 4  # samples; with less of the scene left, no phrase is begun
 
 
-class Talker:
-    """A dry track that fills with one voice's phrases, and is digitally silent between them."""
+class DryTrack:
+    """One talker's phrases before the room, with digital silence between them."""
 
     def __init__(self, phrases: Sequence[Signal], samples: int, rng: np.random.Generator) -> None:
-        self.track = np.zeros(samples, np.float32)
+        self.signal = np.zeros(samples, np.float32)
         self.segments: list[tuple[int, int]] = []
         self._phrases = phrases
         self._first = int(rng.integers(len(phrases)))
@@ -28,14 +28,14 @@ class Talker:
         self._rng = rng
 
     def take_turn(self, time: float) -> float:
-        """Speak from `time` on, or once there is breath. Returns when the turn ends, in seconds."""
+        """Speak from `time` on, but not before a pause. Returns the turn's end, in seconds."""
         for _ in range(2 if self._rng.random() < 0.4 else 1):
             start = round(max(time, self._ready) * SAMPLE_RATE)
             phrase = self._phrases[(self._first + len(self.segments)) % len(self._phrases)]
-            room = self.track[start : start + len(phrase)]
-            if len(room) >= LEAST_PHRASE:
-                room[:] = self._loudness * phrase[: len(room)]
-                self.segments.append((start, start + len(room)))
+            span = self.signal[start : start + len(phrase)]
+            if len(span) >= MIN_PHRASE:
+                span[:] = self._loudness * phrase[: len(span)]
+                self.segments.append((start, start + len(span)))
             time = (start + len(phrase)) / SAMPLE_RATE
             self._ready = time + self._rng.uniform(*BREATH)
         return time
@@ -57,26 +57,26 @@ class Talker:
         if remark and rng.random() < 0.25:  # with closed lips, as in "mm-hm"
             words = band_pass(words, 60, rng.uniform(350, 900))
         effort_db = rng.normal(-3 if remark else 0, 3)
-        room = self.track[start : start + len(words)]
-        if len(room) >= SAMPLE_RATE // 8:
+        span = self.signal[start : start + len(words)]
+        if len(span) >= SAMPLE_RATE // 8:
             gain = self._loudness * 10 ** (effort_db / 20) / max(words.std(), 0.05)
-            room[:] = gain * words[: len(room)]
-            self.segments.append((start, start + len(room)))
+            span[:] = gain * words[: len(span)]
+            self.segments.append((start, start + len(span)))
         end = (start + len(words)) / SAMPLE_RATE
         self._ready = end + 0.2 + rng.lognormal(np.log(0.3), 0.8)
         return end
 
 
-def discuss(
-    talkers: Sequence[Talker], seconds: float, rng: np.random.Generator, lulls: float
+def spontaneous_turns(
+    talkers: Sequence[DryTrack], seconds: float, rng: np.random.Generator, lulls: float
 ) -> None:
     """Spontaneous talk: unequal shares, monologues, lulls, interruptions and one-word remarks."""
     share, waited = rng.dirichlet(np.full(len(talkers), 1.5)) + 0.03, np.ones(len(talkers))
-    remarks_per_second, eagerness = rng.uniform(0.02, 0.3), rng.uniform(-0.5, 0.6)
+    remarks_per_second, overlap = rng.uniform(0.02, 0.3), rng.uniform(-0.5, 0.6)
     time = rng.exponential(1.5) * (rng.random() < 0.7)
     while talkers and time < seconds:
-        urge = share * (waited + 0.1)
-        chosen = rng.choice(len(talkers), p=urge / urge.sum())
+        weights = share * (waited + 0.1)
+        chosen = rng.choice(len(talkers), p=weights / weights.sum())
         waited += 1
         waited[chosen] = 0
         start, length = time, rng.lognormal(np.log(2.5), 1) if rng.random() < 0.96 else 35
@@ -88,22 +88,24 @@ def discuss(
         for at in np.sort(rng.uniform(start, time, count)):
             others[rng.integers(len(others))].say(at, max(rng.lognormal(np.log(0.5), 0.7), 0.17))
         lull = rng.exponential(4) * (rng.random() < lulls) * max(lulls / 0.3, 1)
-        time = max(time + rng.normal(0.2 - eagerness, 0.6) + lull, start + 0.2)
+        time = max(time + rng.normal(0.2 - overlap, 0.6) + lull, start + 0.2)
 
 
-def converse(talkers: Sequence[Talker], seconds: float, rng: np.random.Generator) -> None:
-    """Turns follow each other closely and sometimes overlap. Who has waited long goes first."""
+def orderly_turns(talkers: Sequence[DryTrack], seconds: float, rng: np.random.Generator) -> None:
+    """Turns follow closely and sometimes overlap. Who has waited long goes first."""
     waited = np.full(len(talkers), 100.0)
     time = rng.uniform(0.4, 1.0)
     while talkers and time < seconds:
-        urge = waited**2 + 1e-3
-        chosen = rng.choice(len(talkers), p=urge / urge.sum())
+        weights = waited**2 + 1e-3
+        chosen = rng.choice(len(talkers), p=weights / weights.sum())
         time = talkers[chosen].take_turn(time) + float(np.clip(rng.normal(0.1, 0.5), -1, 1))
         waited += 1
         waited[chosen] = 0
 
 
-def soliloquise(talkers: Sequence[Talker], seconds: float, rng: np.random.Generator) -> None:
+def independent_turns(
+    talkers: Sequence[DryTrack], seconds: float, rng: np.random.Generator
+) -> None:
     """Everyone speaks about half of the time, whatever the others do."""
     for talker in talkers:
         time = rng.uniform(0.2, min(3.0, seconds / 2))

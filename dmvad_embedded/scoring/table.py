@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 
+from dmvad_embedded.formats.columns import format_columns
 from dmvad_embedded.scoring.segments import Score
 
 
 def format_table(score: Score) -> str:
     """A row per true talker, their means, and the DER."""
-    lines = _talker_lines(score) if score.talkers else ["The truth has no talker."]
+    lines = [_talker_table(score) if score.talkers else "The truth has no talker."]
     if score.extra:
         lines.append(f"Found, but not in the truth: {', '.join(score.extra)}")
     return "\n".join([*lines, f"DER {score.der:.1f}%"])
 
 
-def _talker_lines(score: Score) -> list[str]:
+def _talker_table(score: Score) -> str:
     rows = [["talker", "found as", "CD %", "MD %", "FA %"]]
     for talker in score.talkers:
         rates = (f"{rate:.1f}" for rate in (talker.cd, talker.md, talker.fa))
@@ -31,11 +32,4 @@ def _talker_lines(score: Score) -> list[str]:
             for row, cell in zip(rows, [heading, *cells], strict=True):
                 row.append(cell)
 
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(
-            cell.ljust(width) if column < 2 else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in rows
-    ]
+    return format_columns(rows, left=(0, 1))

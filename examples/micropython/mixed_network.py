@@ -29,7 +29,7 @@ from dmvad_embedded.scenes import render
 SECONDS = 30
 IDS = (1, 2, 3, 4)
 MICROPYTHON = 2
-LEAST_AGREEMENT = 0.99
+MIN_AGREEMENT = 0.99
 
 Line = dict[str, Any]
 
@@ -151,7 +151,7 @@ def main(package: str) -> None:
                 f"speak in {len(spoken)} frames, {agreements[-1]:.1%} as on node {MICROPYTHON}",
             )
         print("CPython gives the same bits:", replay(folder / "calls", events[MICROPYTHON]))
-    if min(agreements) < LEAST_AGREEMENT:
+    if min(agreements) < MIN_AGREEMENT:
         sys.exit("the nodes disagree")
 
 

@@ -11,7 +11,6 @@ class Tracer:
 
     allowance: int
     """Emulation stops when this many more instructions have run."""
-    block: int
     """The address of the last block."""
     shallowest: int
     """The least depth of calls since `watch_depth`."""

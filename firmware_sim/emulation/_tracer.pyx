@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
 from libc.stdlib cimport calloc, free
 
 cdef enum:
-    DEEPEST = 64
+    MAX_DEPTH = 64
 
 cdef struct Block:
     uint32_t size, instructions, cycles, jump_cycles
@@ -23,10 +23,9 @@ cdef class Tracer:
     cdef Stop stop
     cdef object describe
     cdef uint64_t flash, flash_size, following, jump_cycles, wait_states
-    cdef int32_t calls[DEEPEST]
+    cdef int32_t calls[MAX_DEPTH]
     cdef int32_t depth, function, stage
     cdef readonly int32_t shallowest
-    cdef readonly uint64_t block
     cdef public int64_t allowance
     cdef readonly object error
 
@@ -82,7 +81,7 @@ cdef class Tracer:
             self.depth = level
             self.shallowest = min(self.shallowest, level)
         else:
-            self.depth = min(self.depth + 1, DEEPEST)
+            self.depth = min(self.depth + 1, MAX_DEPTH)
             self.calls[self.depth - 1] = block.function
         self.function = block.function
         if block.stage >= 0:
@@ -106,7 +105,7 @@ cdef inline bint count_block(Tracer self, uint64_t address, uint32_t size) noexc
         self.enter(block)
     self.charge(block.instructions, block.cycles)
     self.allowance -= block.instructions
-    self.block, self.following, self.jump_cycles = address, address + size, block.jump_cycles
+    self.following, self.jump_cycles = address + size, block.jump_cycles
     return True
 
 

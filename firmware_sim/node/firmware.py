@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 
-from dmvad_embedded.export.sources import core_directory
+from dmvad_embedded.export.sources import core_directory, core_sources
 from firmware_sim.cross.build import build
 from firmware_sim.cross.image import Function, Image
 from firmware_sim.cross.toolchain import SUPPORT
@@ -29,14 +29,10 @@ CORE_FLAGS = ("-fno-unroll-loops",)
 
 
 def core_files(setup: Setup) -> list[Path]:
-    sources = Path(setup.core or core_directory()) / "src"
+    core = Path(setup.core or core_directory())
     unused = [*_UNUSED[setup.method], "port", *([] if setup.sealed else ["sealing"])]
-    return [
-        source
-        for source in sorted(sources.rglob("*.c"))
-        if source.relative_to(sources).parts[0] not in unused
-        and (setup.arith == "float32" or source.name != "float32.c")
-    ]
+    sources = core_sources(float32=setup.arith == "float32", core=core)
+    return [x for x in sources if x.relative_to(core / "src").parts[0] not in unused]
 
 
 def build_firmware(setup: Setup) -> Image:

@@ -11,7 +11,7 @@ from firmware_sim.node.replay import Trace
 from firmware_sim.node.setup import Setup
 from firmware_sim.node.tape import sent_lengths
 
-HOURS = 24
+HOURS_PER_DAY = 24
 
 
 @dataclass(frozen=True)
@@ -80,5 +80,5 @@ def battery_life(power: Power, microphones: int, speech: Duty, silence: Duty) ->
         "radio": day.transmitter * (power.transmit_ma - power.idle_ma)
         + day.receiver * (power.receive_ma - power.idle_ma),
     }
-    charge = {part: HOURS * current for part, current in milliamps.items()}
+    charge = {part: HOURS_PER_DAY * current for part, current in milliamps.items()}
     return Battery(speech, silence, charge, power.battery_mah / sum(charge.values()))

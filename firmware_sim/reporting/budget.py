@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
 
+from dmvad_embedded.checks.values import check_choice
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.atomic import write_text
 from dmvad_embedded.formats.settings import read_settings
@@ -56,6 +57,7 @@ class Budget:
 
     @classmethod
     def of_board(cls, name: str) -> Budget:
+        check_choice("board", name, sorted(path.stem for path in _BOARDS.glob("*.toml")))
         return cls.read(_BOARDS / f"{name}.toml")
 
     @property

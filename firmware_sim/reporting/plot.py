@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import os
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dmvad_embedded.formats.atomic import replacing
-from dmvad_embedded.formats.plot import check_picture
+from dmvad_embedded.plots.files import ALERT
 from firmware_sim.reporting.report import Report
 
-_LIMIT_COLOUR = "#cf222e"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-def plot_report(report: Report, path: str | os.PathLike[str]) -> None:
-    check_picture(path)
+def draw_report(report: Report) -> Figure:
     from matplotlib.figure import Figure
     from matplotlib.ticker import EngFormatter, PercentFormatter
 
@@ -26,13 +25,13 @@ def plot_report(report: Report, path: str | os.PathLike[str]) -> None:
     times = np.linspace(0, report.seconds, cycles.shape[1], endpoint=False)
     axes.stackplot(times, cycles, labels=stages, step="post", lw=0, alpha=0.85)
 
-    axes.axhline(setup.deadline, color=_LIMIT_COLOUR, label="deadline")
+    axes.axhline(setup.deadline, color=ALERT, label="deadline")
     allowed = min(
         limits.get("worst_frame_cycles", np.inf),
         limits.get("worst_frame_percent", np.inf) * setup.deadline / 100,
     )
     if np.isfinite(allowed):
-        axes.axhline(allowed, color=_LIMIT_COLOUR, ls="--", lw=1, label="budget")
+        axes.axhline(allowed, color=ALERT, ls="--", lw=1, label="budget")
     axes.set(
         xlim=(0, report.seconds), ylim=(0, 1.05 * max(setup.deadline, totals.worst_frame_cycles))
     )
@@ -47,5 +46,4 @@ def plot_report(report: Report, path: str | os.PathLike[str]) -> None:
         loc="left",
     )
     figure.legend(loc="outside right upper", frameon=False, reverse=True)
-    with replacing(path) as draft:
-        figure.savefig(draft, dpi=150)
+    return figure

@@ -20,10 +20,11 @@ from firmware_sim.reporting.figures import FunctionWork, Totals, Work
 FORMAT = "dmvad-budget-report"
 Name = TypeVar("Name", bound=str)
 
-_SLIGHT = 0.01  # a stage with less of the work swings by percents with a single event
+# A stage with a smaller share of the work gets no limit: one event moves it by several percent.
+_MIN_STAGE_SHARE = 0.01
 
-# The figure by which stages share the blame for a total.
-_SHARED_AS = {
+# For each total, the stages' figure that shows which of them adds most to it.
+_STAGE_FIGURE = {
     "flash_bytes": "flash_bytes",
     "instructions_per_second": "instructions_per_second",
     "load_percent": "mean_frame_cycles",
@@ -82,9 +83,9 @@ class Report:
             yield f"not bit-exact: {self.difference}"
 
     def _largest_stage(self, figure: str) -> str:
-        if figure not in _SHARED_AS:
+        if figure not in _STAGE_FIGURE:
             return ""
-        name = _SHARED_AS[figure]
+        name = _STAGE_FIGURE[figure]
         value, stage = max((getattr(work, name), stage) for stage, work in self.stages.items())
         return f"; the largest stage is {stage}, with {value / getattr(self.totals, name):.0%}"
 
@@ -100,7 +101,10 @@ class Report:
         per_stage: tuple[StageFigure, ...] = ("flash_bytes", "instructions_per_second")
         stages = {stage: limits(work, *per_stage) for stage, work in self.stages.items()}
         for stage, work in self.stages.items():
-            if work.instructions_per_second < _SLIGHT * self.totals.instructions_per_second:
+            if (
+                work.instructions_per_second
+                < _MIN_STAGE_SHARE * self.totals.instructions_per_second
+            ):
                 stages[stage].pop("instructions_per_second", None)
         return Budget(
             self.budget.setup,

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
+from dmvad_embedded.formats.columns import format_columns
 from firmware_sim.reporting.battery import Battery, Duty, Power
 from firmware_sim.reporting.figures import Work
 from firmware_sim.reporting.report import Report
@@ -66,7 +65,7 @@ def _battery(battery: Battery, power: Power) -> str:
     return (
         f"Battery, modelled: {battery.days:.1f} days on {power.battery_mah:g} mAh, with speech for "
         f"{power.speech_percent:g}% of the day. The radio's time is sending + receiving.\n"
-        + _table([("Part", "on in speech", "on in silence", "mAh a day"), *rows, total])
+        + format_columns([("Part", "on in speech", "on in silence", "mAh a day"), *rows, total])
     )
 
 
@@ -77,13 +76,13 @@ def _stages(report: Report) -> str:
 
     heading = "Stage", "flash", "instructions/s", "cycles: mean", "99%", "worst"
     rows = [row(name, work) for name, work in report.stages.items()]
-    return _table([heading, *rows, row("all", report.totals)])
+    return format_columns([heading, *rows, row("all", report.totals)])
 
 
 def _functions(report: Report, count: int) -> str:
     heading = "Function", "flash", "instructions/s", "cycles: mean", "in the worst frame"
     rows = [_row(name, *vars(work).values()) for name, work in report.functions.items()]
-    return _table([heading, *rows[:count]])
+    return format_columns([heading, *rows[:count]])
 
 
 def _verdict(report: Report) -> str:
@@ -96,10 +95,3 @@ def _verdict(report: Report) -> str:
 
 def _row(name: str, *numbers: int) -> tuple[str, ...]:
     return name, *(f"{number:,}" if number else "-" for number in numbers)
-
-
-def _table(rows: Sequence[Sequence[str]]) -> str:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "   ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows
-    )

@@ -43,3 +43,11 @@ def test_an_existing_file_is_kept(tmp_path, monkeypatch, capsys):
     with pytest.raises(SystemExit):
         run(monkeypatch, *files)
     assert "node03.wav exists" in capsys.readouterr().err
+
+
+def test_a_stereo_file_beside_a_mono_one_is_three_tracks(tmp_path, monkeypatch):
+    tracks = podcast.tracks()[: 3 * podcast.RATE]
+    soundfile.write(tmp_path / "a.wav", tracks[:, [0, 0]], podcast.RATE)
+    soundfile.write(tmp_path / "b.wav", tracks[:, 1], podcast.RATE)
+    run(monkeypatch, tmp_path / "a.wav", tmp_path / "b.wav", tmp_path / "out.wav")
+    assert soundfile.read(tmp_path / "out.wav")[0].shape == tracks.shape

@@ -99,3 +99,8 @@ def test_currents_need_a_radio_and_must_include_the_idle_one():
         Budget(Setup("rv32imc"), power=POWER)
     with pytest.raises(InputError, match="idle_ma is 6"):
         replace(POWER, idle_ma=6)
+
+
+def test_a_misspelt_board_gets_a_hint():
+    with pytest.raises(InputError, match="did you mean 'nrf52840'"):
+        Budget.of_board("nrf5284")

@@ -232,3 +232,14 @@ def test_a_missing_extra_says_what_to_install():
     assert done.returncode == 1
     assert done.stderr.startswith("Error: this needs unicorn")
     assert 'pip install "dmvad-embedded[budget]"' in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [("--save-budget -", "needs a file"), ("--links links --save-budget links", "an input too")],
+)
+def test_the_command_checks_where_it_writes(flags, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "links").touch()
+    done = CliRunner().invoke(cli.group, ["budget", "--target", "rv32imc", *flags.split()])
+    assert done.exit_code and message in done.stderr

@@ -9,10 +9,10 @@ import pytest
 
 from firmware_sim import Budget, Setup
 from firmware_sim.node.firmware import build_firmware
-from firmware_sim.node.qemu import QEMU, compare_counts
 from firmware_sim.reporting.goals import GOALS, default_budget
 from firmware_sim.targets import TARGETS
 from firmware_sim.testing import assert_budget
+from tests.firmware_sim.qemu import QEMU, compare_counts
 
 FILES = sorted((Path(__file__).parents[2] / "budgets").glob("*.toml"))
 # Arm's and GCC's names for soft floating point, and the heap's.

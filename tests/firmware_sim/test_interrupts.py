@@ -9,7 +9,7 @@ import pytest
 from dmvad_embedded.export.sources import core_directory
 from firmware_sim import Setup, build
 from firmware_sim.node.firmware import CORE_FLAGS, core_files
-from firmware_sim.node.qemu import BOARD, QEMU, SHIFT
+from tests.firmware_sim.qemu import BOARD, QEMU, SHIFT
 
 
 @pytest.mark.skipif(not shutil.which(QEMU), reason=f"needs {QEMU}")

@@ -146,3 +146,12 @@ def test_a_mistake_names_the_file_and_the_fix(tmp_path, read, text, message):
     (tmp_path / "file").write_bytes(text.encode(errors="surrogateescape"))
     with pytest.raises(InputError, match=f"file.*{message}"):
         read(tmp_path / "file")
+
+
+def test_a_path_that_starts_with_a_tilde_but_names_no_user_is_kept(tmp_path):
+    @dataclass
+    class Files:
+        state: Path
+
+    (tmp_path / "a.toml").write_text('state = "~backup.state"')
+    assert read_settings(tmp_path / "a.toml", Files).state == tmp_path / "~backup.state"

@@ -113,3 +113,19 @@ def test_no_speech_is_a_valid_file_in_each_format(tmp_path):
 def test_an_unknown_suffix_gets_a_hint(tmp_path):
     with pytest.raises(InputError, match=r"did you mean '\.rttm'"):
         RESULT.save(tmp_path / "a.rtm")
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"duration": 0}, "its duration is 0"),
+        ({"duration": 10**400}, "too large"),
+        ({"nodes": []}, "does not list its nodes"),
+        ({"nodes": [{"name": "other", "microphones": 1}]}, "does not list its nodes"),
+    ],
+)
+def test_a_result_that_could_not_be_shown_is_refused(tmp_path, changes, message):
+    path = saved(RESULT, tmp_path / "a.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+    with pytest.raises(InputError, match=rf"a\.json is not a dmvad result.*{message}"):
+        Result.load(path)

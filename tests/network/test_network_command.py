@@ -89,8 +89,8 @@ def test_processes_do_as_the_simulation_does(short, tmp_path):
         ("--processes --loss 0.1", "--loss needs simulated links"),
         ("--method paper --clustering kmeans", "kmedoids only"),
         ("--report -", "cannot both go to standard output"),
-        ("--report same.json -o same.json", "named twice"),
-        ("--links links.txt -o links.txt", "named twice"),
+        ("--report same.json -o same.json", "written twice"),
+        ("--report same.png --plot same.png", "written twice"),
         ("--links missing.txt", "missing.txt"),
     ],
 )
@@ -99,3 +99,13 @@ def test_mistakes_get_a_message(short, tmp_path, monkeypatch, flags, message):
     done = network(short, *flags.split())
     assert done.exit_code and message in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "flags", ["--links kept.txt -o kept.txt", "--truth kept.txt --plot a.png --report kept.txt"]
+)
+def test_no_input_is_overwritten(short, tmp_path, monkeypatch, flags):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "kept.txt").write_text("# empty\n")
+    done = network(short, *flags.split())
+    assert done.exit_code and "kept.txt is an input too" in done.stderr

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from dmvad_embedded import cli
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.scenes import render
+from dmvad_embedded.scenes import PRESETS, render
 from dmvad_embedded.scenes.devices import DEVICES, process
 
 RATE = 16000
@@ -101,3 +101,20 @@ def test_the_command_takes_devices_and_names_a_wrong_one(tmp_path):
     assert '"devices": ["gate"]' in (tmp_path / "scene.json").read_text()
     with pytest.raises(InputError, match="did you mean 'gate'"):
         render("table", devices=("fan+gates",))
+
+
+def test_a_call_with_nobody_has_whole_tracks():
+    assert np.shape(render("call", seconds=1, talkers=0).audio) == (4, 16000, 1)
+
+
+def test_the_command_refuses_sounds_that_it_would_not_play(tmp_path):
+    arguments = ["simulate", str(tmp_path / "a"), "--sounds", str(tmp_path)]
+    done = CliRunner().invoke(cli.group, arguments)
+        cli.group, ["simulate", str(tmp_path / "a"), "--sounds", str(tmp_path)]
+    )
+    assert done.exit_code == 2 and "--sounds needs a lifelike preset" in done.stderr
+
+
+def test_the_help_describes_every_preset():
+    text = CliRunner().invoke(cli.group, ["simulate", "--help"]).output
+    assert [name for name in PRESETS if f"\n    {name} " not in text] == []

@@ -118,7 +118,9 @@ def test_speech_comes_from_files_or_folders_at_any_rate(tmp_path):
     ("options", "message"),
     [
         ({"setup": "hal"}, "did you mean 'hall'"),
-        ({"nodes": 0}, "nodes must be from 1"),
+        ({"nodes": 0}, "nodes must be a whole number from 1"),
+        ({"talkers": 2.5}, "talkers must be a whole number"),
+        ({"setup": "table", "sounds": "absent"}, "absent: holds no recordings"),
         ({"seconds": float("nan")}, "seconds must be"),
         ({"setup": "hall", "t60": 0.05}, "cannot be as dry"),
         ({"t60": 2}, "too long to render"),

@@ -66,3 +66,10 @@ def test_no_speech_is_a_result():
 def test_mistakes_are_named(line, message):
     done = score(line)
     assert done.exit_code == 1 and message in done.output
+
+
+def test_wide_and_combining_characters_keep_the_columns():
+    Path("names.rttm").write_text(format_rttm([Segment("花子", 0, 4), Segment("q\u0307", 4, 6)]))
+    rows = score("names.rttm found.rttm").output.splitlines()
+    assert [row[: row.index(" x") + 1] for row in rows if "花子" in row] == ["花子    "]
+    assert rows[1].startswith("q\u0307       -")

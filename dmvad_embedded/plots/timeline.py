@@ -2,33 +2,27 @@
 
 from __future__ import annotations
 
-import os
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dmvad_embedded.checks.extras import require
-from dmvad_embedded.errors import InputError
-from dmvad_embedded.formats.atomic import check_writable, replacing
 from dmvad_embedded.formats.findings import Findings, Talker
-from dmvad_embedded.formats.segment import Segment
+from dmvad_embedded.formats.segment import Segment, by_talker
 from dmvad_embedded.formats.summary import format_azimuth, headline
+from dmvad_embedded.plots.files import ALERT, INK
 from dmvad_embedded.scoring import score
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SUFFIXES = (".png", ".svg", ".pdf")
 # Told apart with the common kinds of colour blindness. Lanes are named too, so they may repeat.
 _COLOURS = ("#2f7fc1", "#e8912d", "#1f9e7a", "#c765a0", "#6b5fc7", "#4fb3d9", "#a8891f")
-_INK, _FAINT, _LANE, _FAULT = "#22272e", "#6e7781", "#f3f5f7", "#cf222e"
-_MOST_POINTS = 3000
-_MOST_NODE_LABELS = 40
+_FAINT, _LANE = "#6e7781", "#f3f5f7"
+_MAX_POINTS = 3000
+_MAX_NODE_LABELS = 40
 
 
 @dataclass(frozen=True)
@@ -38,26 +32,7 @@ class _Lane:
     truth: Sequence[tuple[float, float]] = ()
 
 
-def check_picture(path: str | os.PathLike[str]) -> None:
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise InputError(f"cannot draw {path}: the suffix must be one of {', '.join(_SUFFIXES)}")
-    check_writable(path)
-    require("plot", "matplotlib")
-
-
-def save_picture(
-    result: Findings, path: str | os.PathLike[str], truth: Iterable[Segment] | None
-) -> None:
-    import matplotlib
-
-    with matplotlib.rc_context(), warnings.catch_warnings(), replacing(path) as draft:
-        matplotlib.rcdefaults()
-        matplotlib.rc("text", color=_INK, parse_math=False)
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        _draw(result, truth).savefig(draft, dpi=150)
-
-
-def _draw(result: Findings, truth: Iterable[Segment] | None) -> Figure:
+def draw_result(result: Findings, truth: Iterable[Segment] | None) -> Figure:
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
@@ -75,7 +50,7 @@ def _draw(result: Findings, truth: Iterable[Segment] | None) -> Figure:
             axes.axhspan(row - 0.45, row + 0.45, color=_LANE, lw=0, zorder=0)
     timeline.set_ylim(max(len(lanes), 1) - 0.5, -0.5)
     labels = [x.label + (format_azimuth(x.found) if x.found else "") for x in lanes]
-    timeline.set_yticks(range(len(lanes)), labels, color=_INK)
+    timeline.set_yticks(range(len(lanes)), labels, color=INK)
     _draw_timeline(timeline, result, lanes)
     _draw_legend(timeline, truth is not None)
     _draw_hearing(hearing, result, lanes)
@@ -85,17 +60,15 @@ def _draw(result: Findings, truth: Iterable[Segment] | None) -> Figure:
 def _lanes(result: Findings, truth: Iterable[Segment] | None) -> tuple[list[_Lane], str]:
     if truth is None:
         return [_Lane(talker.name, talker) for talker in result.talkers], headline(result)
-    said: dict[str, list[tuple[float, float]]] = {}
-    for name, start, end in sorted(truth):
-        said.setdefault(name, []).append((start, end))
+    said = by_talker(truth)
     found = {talker.name: talker for talker in result.talkers}
-    marks = score(said, {name: x.segments for name, x in found.items()}, duration=result.duration)
+    rates = score(said, {name: x.segments for name, x in found.items()}, duration=result.duration)
     lanes = [
         _Lane(f"{x.name}\n{x.match or 'not found'}", found.get(x.match or ""), said[x.name])
-        for x in marks.talkers
+        for x in rates.talkers
     ]
-    lanes += [_Lane(f"nobody\n{name}", found[name]) for name in marks.extra]
-    verdict = f": {marks.cd:.1f}% of decisions correct" if said else ""
+    lanes += [_Lane(f"nobody\n{name}", found[name]) for name in rates.extra]
+    verdict = f": {rates.cd:.1f}% of decisions correct" if said else ""
     return lanes, headline(result) + verdict
 
 
@@ -111,12 +84,12 @@ def _draw_timeline(axes: Axes, result: Findings, lanes: list[_Lane]) -> None:
         axes.broken_barh(scaled, (top, height), facecolor=colour, lw=0)
 
     for row, lane in enumerate(lanes):
-        bars(lane.truth, row + 0.29, 0.09, _INK)
+        bars(lane.truth, row + 0.29, 0.09, INK)
         if lane.found is None:
             continue
         colour = _colour(row)
         bars(lane.found.segments, row + 0.05, 0.2, colour)
-        step = -(-len(lane.found.probability) // _MOST_POINTS)
+        step = -(-len(lane.found.probability) // _MAX_POINTS)
         starts = np.arange(0, len(lane.found.probability), step)
         counts = np.diff(starts, append=len(lane.found.probability))
         heights = np.add.reduceat(lane.found.probability, starts) / counts
@@ -130,7 +103,7 @@ def _draw_legend(axes: Axes, with_truth: bool) -> None:
     keys = [
         Line2D([], [], color=_COLOURS[0], lw=9, alpha=0.3, label="probability"),
         Line2D([], [], color=_COLOURS[0], lw=7, label="detected"),
-        Line2D([], [], color=_INK, lw=3.5, label="truth"),
+        Line2D([], [], color=INK, lw=3.5, label="truth"),
     ]
     for key in keys:
         key.set_solid_capstyle("butt")
@@ -149,12 +122,12 @@ def _draw_hearing(axes: Axes, result: Findings, lanes: list[_Lane]) -> None:
     """A disc's area is how well that node hears that talker."""
     count = len(result.nodes)
     axes.set_xlim(-0.7, count - 0.3)
-    step = -(-count // _MOST_NODE_LABELS)
+    step = -(-count // _MAX_NODE_LABELS)
     shown = [(k, node) for k, node in enumerate(result.nodes) if k % step == 0 or node.fault]
     labels = [node.name + (f" ({node.fault})" if node.fault else "") for _, node in shown]
     axes.set_xticks([k for k, _ in shown], labels, rotation=45, ha="right", fontsize=8)
     for label, (_, node) in zip(axes.get_xticklabels(), shown, strict=True):
-        label.set(rotation_mode="anchor", color=_FAULT if node.fault else _FAINT)
+        label.set(rotation_mode="anchor", color=ALERT if node.fault else _FAINT)
     largest = min(19.0, max(330 / count, 3.0)) ** 2
     for row, lane in enumerate(lanes):
         if lane.found is not None:

@@ -22,7 +22,7 @@ from dmvad_embedded.result import Node, Result
 _RECORDING = "live"
 
 
-class Listener:
+class Monitor:
     def __init__(
         self,
         detector: Detector,
@@ -105,9 +105,9 @@ class Listener:
             elif event.kind == "end" and (start := self._began.pop(event.talker)) < event.time:
                 ended.append(Segment(event.talker, start, event.time))
         with unless_closed():
-            self._tell(update, ended)
+            self._report(update, ended)
 
-    def _tell(self, update: Update, ended: list[Segment]) -> None:
+    def _report(self, update: Update, ended: list[Segment]) -> None:
         if update.events:
             self._print(update.events, ended)
         for message in self._warnings():
