@@ -110,8 +110,6 @@ def test_a_call_with_nobody_has_whole_tracks():
 def test_the_command_refuses_sounds_that_it_would_not_play(tmp_path):
     arguments = ["simulate", str(tmp_path / "a"), "--sounds", str(tmp_path)]
     done = CliRunner().invoke(cli.group, arguments)
-        cli.group, ["simulate", str(tmp_path / "a"), "--sounds", str(tmp_path)]
-    )
     assert done.exit_code == 2 and "--sounds needs a lifelike preset" in done.stderr
 
 
