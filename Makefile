@@ -20,7 +20,7 @@ test: $(VENV)/test.stamp
 	PATH="$(abspath $(BIN)):$$PATH" python -m pytest -n auto --dist loadfile $(PYTEST_FLAGS)
 
 budgets: $(VENV)/test.stamp
-	$(BIN)/python tools/update_budgets.py
+	WRITE_DOCS=1 $(BIN)/python -m benchmarks.budgets
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .

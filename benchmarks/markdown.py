@@ -19,8 +19,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], labels: int =
 
 
 def publish(page: str, name: str, text: str) -> None:
-    """Print `text`. With WRITE_DOCS=1 it goes on a page too, after its `<!-- name -->`."""
-    print(text, end="")
+    """Print `text`. With WRITE_DOCS=1 it also replaces what the page has after `<!-- name -->`."""
+    print(text, end="", flush=True)
     if os.environ.get("WRITE_DOCS") == "1":
         path, marked = PAGES / f"{page}.md", rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
         content, found = re.subn(marked, lambda _: text, path.read_text("utf-8"), count=1)

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Mapping
 
 
-def least_seconds(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """Each job's least CPU time. They take turns, so that a busy spell slows them all."""
+def min_seconds(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Each job's shortest CPU time. They take turns, so that a busy spell slows them all."""
     times: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(rounds):
         for name, job in jobs.items():

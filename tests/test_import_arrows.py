@@ -126,14 +126,18 @@ def test_no_modules_import_each_other():
     assert len([*TopologicalSorter(graph).static_order()]) >= len(paths)
 
 
-def test_no_subpackages_import_each_other():
-    graph = {}
-    for path in (ROOT / PACKAGE).glob("*/**/*.py"):
-        own = path.relative_to(ROOT / PACKAGE).parts[0]
-        names = (name.split(".") for name, _ in imports(PACKAGE, python_in(path)))
-        graph.setdefault(own, set()).update({x[1] for x in names if x[0] == PACKAGE} - {own})
-    order = [*TopologicalSorter(graph).static_order()]
-    assert order.index("methods") < order.index("network")
+def test_the_subpackages_import_down_the_table_of_the_architecture_page():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    rows = re.findall(r"^\| (`.+?) \|", page.split("| Modules |")[1].split("\n\n")[0], re.MULTILINE)
+    order = re.findall(r"\w+", " ".join(rows))
+    upwards = [
+        f"{path.relative_to(ROOT)} imports {name}"
+        for path in (ROOT / PACKAGE).glob("*/**/*.py")
+        for name, _ in imports(PACKAGE, python_in(path))
+        if (parts := name.split("."))[0] == PACKAGE
+        and parts[1] in order[: order.index(path.relative_to(ROOT / PACKAGE).parts[0])]
+    ]
+    assert upwards == []
 
 
 def test_no_parts_of_the_core_include_each_other():

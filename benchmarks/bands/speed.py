@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.bands.cases import Case
 from benchmarks.markdown import publish, table
 from benchmarks.peers.vads import webrtc
-from benchmarks.timing import least_seconds
+from benchmarks.timing import min_seconds
 from dmvad_embedded import detect
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 
@@ -39,7 +39,7 @@ def main() -> None:
         f"{TIMES} times the length": lambda: detect(longer, SAMPLE_RATE),
         f"{TIMES} times the nodes and talkers": lambda: detect(larger, SAMPLE_RATE),
     }
-    seconds = least_seconds(jobs, args.rounds)
+    seconds = min_seconds(jobs, args.rounds)
     rows = [
         (name, f"{time:.3f}", f"{time / seconds[peer]:.2f}", f"{time / seconds[ours]:.2f}")
         for name, time in seconds.items()

@@ -1,1 +1,1 @@
-"""The front end beside SciPy on the host, and beside WebRTC and CMSIS-DSP on microcontrollers."""
+"""The front end against float64, SciPy on the host, and WebRTC's VAD on microcontrollers."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -10,8 +10,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from benchmarks.markdown import table
-from benchmarks.timing import least_seconds
+from benchmarks.timing import min_seconds
 from dmvad_embedded.kernels import frontend
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 
@@ -52,26 +51,20 @@ def _in_blocks(kernel: Callable[[Pcm], NDArray[Any]], pcm: Pcm) -> list[NDArray[
     return [kernel(pcm[start : start + BLOCK]) for start in range(0, len(pcm), BLOCK)]
 
 
-def report() -> str:
+def rows() -> Iterator[tuple[str, ...]]:
     shape = SECONDS * SAMPLE_RATE, MICROPHONES
     pcm = np.random.default_rng(1).normal(0, 300, shape).astype(np.int16)
     _check_same_work(pcm[:BLOCK])
     kernels: dict[str, tuple[Callable[..., object], Callable[[Pcm], NDArray[Any]]]] = {
         "`energies`": (frontend.energies, _scipy_energies),
         "`levels`": (frontend.levels, _scipy_levels),
-        "`stft`, all 257 bins": (frontend.stft, _scipy_stft),
+        "`stft`": (frontend.stft, _scipy_stft),
     }
-    rows = []
     for name, (ours, theirs) in kernels.items():
         jobs = {arith: partial(ours, pcm, arith) for arith in ("fixed", "float32")}
-        times = least_seconds({**jobs, "scipy": partial(_in_blocks, theirs, pcm)}, ROUNDS)
-        microseconds = (f"{1e6 * t * HOP / len(pcm):.2f}" for t in times.values())
-        rows.append((name, *microseconds, *(f"{times['scipy'] / times[a]:.1f}" for a in jobs)))
-    header = "Kernel", "fixed", "float32", "SciPy", "SciPy / fixed", "SciPy / float32"
-    return (
-        f"Microseconds for a frame of {MICROPHONES} microphones, with {frontend.simd()} "
-        f"and SciPy {scipy.__version__}.\n\n{table(header, rows)}"
-    )
+        times = min_seconds({**jobs, "scipy": partial(_in_blocks, theirs, pcm)}, ROUNDS)
+        fixed, float32, peer = (f"{1e6 * t * HOP / len(pcm):.2f}" for t in times.values())
+        yield f"{name} with {frontend.simd()}, µs a frame", fixed, float32, f"SciPy {peer}"
 
 
 def _check_same_work(pcm: Pcm) -> None:

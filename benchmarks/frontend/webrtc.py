@@ -27,7 +27,7 @@ HEADERS = {
 }
 
 
-def webrtc_image(target: str, compiler: str) -> Image:
+def webrtc_image(target: str) -> Image:
     requirement = f"{PACKAGE}=={version(PACKAGE)}"
     archive = cached([requirement], ".tar.gz", lambda out: _download(requirement, out))
     with tempfile.TemporaryDirectory() as scratch:
@@ -41,7 +41,6 @@ def webrtc_image(target: str, compiler: str) -> Image:
             [Path(__file__).with_suffix(".c"), *sources],
             ["webrtc_start", "webrtc_decide"],
             includes=[folder],
-            compiler=compiler,
         )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,7 +26,13 @@ from dmvad_embedded.scenes import PRESETS, Setup, render
 HALL = PRESETS["hall"]
 
 Pcm = list[NDArray[np.int16]]
+Rows = Iterator[list[str]]
 T = TypeVar("T")
+
+
+def comparison(measure: str, methods: Iterable[str], figures: Iterable[str]) -> list[str]:
+    """A row for one measure, with every method's figure in one cell."""
+    return [measure, "; ".join(map(" ".join, zip(methods, figures, strict=True)))]
 
 
 @dataclass(frozen=True, eq=False)

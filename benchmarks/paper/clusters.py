@@ -7,35 +7,30 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from benchmarks.markdown import table
-from benchmarks.paper.bench import HALL, Bench, Hall
+from benchmarks.paper.bench import HALL, Bench, Hall, Rows, comparison
 
 TITLE = "Clusters in the hall"
 NEAR = HALL.reach[1] + 0.1  # metres: the nodes that were placed around a source
-METHODS = ("LONAS, projector", "LONAS, magnitudes")
+METHODS = ("projector", "magnitudes")
+MEASURES = (
+    "% of talkers whose best node is near",
+    "% of clustered nodes near their talker",
+    "% of halls with a node of A at both loudspeakers",
+)
 
 Groups = list[Sequence[int]]
 
 
-def run(bench: Bench) -> str:
+def run(bench: Bench) -> Rows:
     found = [[_by_talker(hall, x) for x in _groups(bench, hall)] for hall in bench.halls]
     _plot(bench, bench.halls[0], found[0])
 
     shares = np.mean(
-        [[_merits(hall, x) for x in each] for hall, each in zip(bench.halls, found, strict=True)], 0
+        [[_measures(hall, x) for x in each] for hall, each in zip(bench.halls, found, strict=True)],
+        0,
     )
-    return table(
-        [
-            "Over all halls (%)",
-            "Talkers whose best node is near them",
-            "Clustered nodes near their talker",
-            "A has a node at both loudspeakers",
-        ],
-        (
-            [name, *(f"{100 * x:.0f}" for x in row)]
-            for name, row in zip(METHODS, shares, strict=True)
-        ),
-    )
+    for measure, row in zip(MEASURES, shares.T, strict=True):
+        yield comparison(measure, METHODS, (f"{100 * x:.0f}" for x in row))
 
 
 def _groups(bench: Bench, hall: Hall) -> list[Groups]:
@@ -52,7 +47,7 @@ def _by_talker(hall: Hall, groups: Groups) -> Groups:
     return [groups[pairs[talker]] if talker in pairs else [] for talker in range(len(hall.truth))]
 
 
-def _merits(hall: Hall, groups: Groups) -> list[float]:
+def _measures(hall: Hall, groups: Groups) -> list[float]:
     near = [row[list(group)] < NEAR for row, group in zip(hall.distances, groups, strict=True)]
     loudspeakers = hall.sources[np.equal(hall.source_talkers, 0)]
     gaps = np.linalg.norm(loudspeakers[:, None] - hall.nodes[list(groups[0])], axis=2)

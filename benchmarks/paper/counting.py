@@ -10,19 +10,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.markdown import table
-from benchmarks.paper.bench import HALL, Bench, Pcm
+from benchmarks.paper.bench import HALL, Bench, Pcm, Rows, comparison
 from dmvad_embedded.kernels.locate import count_sources
 from dmvad_embedded.scenes import Setup, render
 
-TITLE = "Counting the talkers"
+TITLE = "Counting"
 SECONDS = 10
 TALKERS = range(1, 8)
 SNRS = (-10, -5, 0, 10, 20)
 METHODS = ("LAPPO", "EDC", "MDL")
 
 
-def run(bench: Bench) -> str:
+def run(bench: Bench) -> Rows:
     errors = np.zeros((len(METHODS), len(SNRS), len(TALKERS), bench.rooms))
     for (column, talkers), (room, seed) in product(enumerate(TALKERS), enumerate(bench.seeds)):
         for row, audio in enumerate(_recordings(bench, talkers, seed)):
@@ -38,11 +37,8 @@ def run(bench: Bench) -> str:
         panels[1].set(title="1 to 7 talkers", xlabel="SNR (dB)")
         figure.legend(loc="outside right upper")
 
-    rows = zip(METHODS, mean_errors.mean(axis=2), strict=True)
-    return table(
-        ["Mean absolute error", *(f"{snr} dB" for snr in SNRS)],
-        ([name, *(f"{x:.1f}" for x in row)] for name, row in rows),
-    )
+    for snr, row in [*zip(SNRS, mean_errors.mean(axis=2).T, strict=True)][1::2]:
+        yield comparison(f"Mean absolute error at {snr} dB", METHODS, (f"{x:.1f}" for x in row))
 
 
 def _recordings(bench: Bench, talkers: int, seed: int) -> Iterator[Pcm]:

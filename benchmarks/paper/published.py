@@ -6,35 +6,15 @@ import numpy as np
 CORRELATION_CENTRAL = np.array([0.83, 0.73, 0.62, 0.72, 0.45, 0.68])
 CORRELATION_LONAS = np.array([0.90, 0.76, 0.78, 0.81, 0.74, 0.72])
 
-# CD, MD, FA, EER and minimum Cllr, by source and noise. VAD-1's row for A in babble adds up to 120.
+# CD, by source and noise.
 SINGLE = {
-    ("A", "white"): {
-        "DMVAD": [64.8, 34.7, 0.5, 0.06, 0.2],
-        "DMVAD+": [92.3, 5.7, 2, 0.06, 0.2],
-        "VAD-1": [89.5, 3, 7.5, 0.4, 0.9],
-        "VAD-2": [63, 0, 37, 0.4, 0.9],
-    },
-    ("E", "white"): {
-        "DMVAD": [80.3, 19.7, 0, 0.01, 0.03],
-        "DMVAD+": [96.2, 3.8, 0, 0.01, 0.04],
-        "VAD-1": [94.6, 3.3, 2, 0.35, 0.85],
-        "VAD-2": [96.3, 3.1, 0.6, 0.35, 0.85],
-    },
-    ("A", "babble"): {
-        "DMVAD": [65, 34.5, 0.5, 0.06, 0.2],
-        "DMVAD+": [92.7, 5.2, 2.1, 0.06, 0.2],
-        "VAD-1": [88.2, 2.2, 29.6, 0.4, 0.9],
-        "VAD-2": [61.9, 0, 38.1, 0.4, 0.9],
-    },
-    ("E", "babble"): {
-        "DMVAD": [80.3, 19.7, 0, 0.01, 0.03],
-        "DMVAD+": [96.2, 3.8, 0, 0.01, 0.04],
-        "VAD-1": [94.6, 3.3, 2, 0.35, 0.85],
-        "VAD-2": [57.6, 20.8, 21.6, 0.35, 0.85],
-    },
+    ("A", "white noise"): {"DMVAD": 64.8, "DMVAD+": 92.3, "VAD-1": 89.5, "VAD-2": 63.0},
+    ("E", "white noise"): {"DMVAD": 80.3, "DMVAD+": 96.2, "VAD-1": 94.6, "VAD-2": 96.3},
+    ("A", "babble"): {"DMVAD": 65.0, "DMVAD+": 92.7, "VAD-1": 88.2, "VAD-2": 61.9},
+    ("E", "babble"): {"DMVAD": 80.3, "DMVAD+": 96.2, "VAD-1": 94.6, "VAD-2": 57.6},
 }
 
-# A row for each of those five rates and a column for each source, by clustering and correction.
+# Rows of CD, MD, FA, EER and minimum Cllr, with a column per source, by clustering and correction.
 BATCH = {
     ("kmeans", False): [
         [61.1, 92.3, 93.6, 61.7, 86.7, 92.4],

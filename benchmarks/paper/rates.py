@@ -16,15 +16,14 @@ from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.methods.paper import segmentation
 from dmvad_embedded.scoring import Score, score
 
-HEADER = ["CD", "MD", "FA", "EER", "min Cllr"]
-HALL_HEADER = [*HEADER, "CD of A", "worst CD"]
+HEADER = ["CD", "MD", "FA", "EER", "min Cllr", "worst CD"]
 
 Rates = NDArray[np.float64]
-"""A row for each of HEADER, and a column for each true talker."""
+"""A row for each of the five, and a column for each true talker."""
 Frames = tuple[NDArray[np.bool_], NDArray[Any]]
 """One found talker's decisions and scores."""
 
-_DECIMALS = [1, 1, 1, 2, 2, 1, 1]
+_DECIMALS = [1, 1, 1, 2, 2, 1]
 
 
 def of_frames(hall: Hall, talkers: Iterable[Frames], *, segmented: bool = False) -> Rates:
@@ -45,21 +44,18 @@ def of_result(hall: Hall, result: Result, start: float = 0) -> Rates:
     )
 
 
-def means(runs: Sequence[ArrayLike]) -> NDArray[np.float64]:
-    """Over rooms, in the order of HALL_HEADER."""
+def cells(runs: Sequence[Rates], published: ArrayLike | None = None) -> list[str]:
+    """Our means over rooms, in the order of HEADER, with the paper's in brackets."""
+    ours = _formatted_means(runs)
+    if published is None:
+        return ours
+    return [f"{x} ({y})" for x, y in zip(ours, _formatted_means([published]), strict=True)]
+
+
+def _formatted_means(runs: Sequence[ArrayLike]) -> list[str]:
     rates = np.array(runs, np.float64)
-    cd = rates[:, 0]
-    return np.append(np.nanmean(rates, axis=(0, 2)), [cd[:, 0].mean(), cd.min(axis=1).mean()])
-
-
-def cells(ours: Iterable[float] | None, published: Iterable[float] | None = None) -> list[str]:
-    """Each of our figures, with the paper's in brackets."""
-    sides = [
-        [form.format(f"{x:.{decimals}f}") for x, decimals in zip(values, _DECIMALS, strict=False)]
-        for form, values in (("{}", ours), ("({})", published))
-        if values is not None
-    ]
-    return [" ".join(parts) for parts in zip(*sides, strict=True)]
+    means = *np.nanmean(rates, axis=(0, 2)), rates[:, 0].min(axis=1).mean()
+    return [f"{x:.{decimals}f}" for x, decimals in zip(means, _DECIMALS, strict=True)]
 
 
 def _rates(result: Score) -> Rates:

@@ -8,35 +8,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.markdown import table
 from benchmarks.paper import batch, published, rates
-from benchmarks.paper.bench import Bench, Hall, Located
+from benchmarks.paper.bench import Bench, Located, Rows
 from dmvad_embedded import PaperOptions
 from dmvad_embedded.kernels.unmix import Sequential, decide_over_leak
 from dmvad_embedded.methods.paper_options import Form
 
-TITLE = "Six talkers, sequential mode"
+TITLE = "Sequential"
 WINDOWS = {None: "growing window", 400: "400-frame window"}
-FORMS: tuple[Form, ...] = ("printed", "improved")
 STRETCH = 100  # frames
 
 
-def run(bench: Bench) -> str:
-    rows, agreements = [], {}
-    for form, (window, window_name) in product(FORMS, WINDOWS.items()):
+def run(bench: Bench) -> Rows:
+    agreements = {}
+    for form, (window, window_name) in product(batch.FORMS, WINDOWS.items()):
         name = f"{form}, {window_name}"
         decided = [_decide(bench, located, form, window) for located in bench.located]
-        ours = rates.means(list(map(rates.of_frames, bench.halls, decided)))
-        rows.append([name, *rates.cells(ours, rates.means([published.SEQUENTIAL[window]]))])
+        ours = list(map(rates.of_frames, bench.halls, decided))
+        yield [name, *rates.cells(ours, published.SEQUENTIAL[window])]
         whole = [batch.decide(located, PaperOptions(form=form)) for located in bench.located]
         live, later = ([x for each in y for x, _ in each] for y in (decided, whole))
         same = np.equal(live, later).mean(0)
         agreements[name] = 100 * same[: len(same) // STRETCH * STRETCH].reshape(-1, STRETCH).mean(1)
-    for form in FORMS:
-        runs = [_stream(bench, hall, form) for hall in bench.halls]
-        rows.append([f"`detect --stream`, {form}", *rates.cells(rates.means(runs))])
     _plot(bench, agreements)
-    return table(["Method", *rates.HALL_HEADER], rows)
+    for form in batch.FORMS:
+        yield [f"`detect --stream`, {form}", *batch.detected(bench, form, stream=True)]
 
 
 def _decide(bench: Bench, located: Located, form: Form, window: int | None) -> list[rates.Frames]:
@@ -49,12 +45,6 @@ def _decide_as_printed(bench: Bench, energies: NDArray[Any], window: int | None)
     vad = Sequential(energies.shape[1], window=window, arith=bench.arith)
     speech, probability = vad.push(np.pad(energies, ((0, vad.LAG), (0, 0)), "edge"))
     return speech[vad.LAG :], probability[vad.LAG :]
-
-
-def _stream(bench: Bench, hall: Hall, form: Form) -> rates.Rates:
-    """The first third is left out, since these must also find the talkers."""
-    result = bench.detect(hall.audio, method="paper", paper=PaperOptions(form=form), stream=True)
-    return rates.of_result(hall, result, start=hall.seconds / 3)
 
 
 def _plot(bench: Bench, agreements: dict[str, NDArray[np.float64]]) -> None:

@@ -6,13 +6,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from benchmarks.markdown import table
 from benchmarks.paper import batch, published, rates, sohn
-from benchmarks.paper.bench import Bench, Hall
+from benchmarks.paper.bench import Bench, Hall, Rows, comparison
 from benchmarks.peers import vads
 from dmvad_embedded import PaperOptions
 
-TITLE = "One talker, in white noise and in babble"
+TITLE = "One talker"
 LOUDSPEAKERS = {"A": 2, "E": 1}
 SOHN_THRESHOLDS = np.geomspace(0.01, 100, 17)
 SILERO_THRESHOLDS = np.arange(0.1, 1, 0.1)
@@ -23,30 +22,21 @@ FORMS = {
 }
 
 
-def run(bench: Bench) -> str:
+def run(bench: Bench) -> Rows:
     vads.versions()  # fails before the work if a peer is missing
-    cells, bars = defaultdict(list), defaultdict(list)
+    segmented = defaultdict(list)
     for (source, noise), theirs in published.SINGLE.items():
         changes = {"talkers": 1, "loudspeakers": LOUDSPEAKERS[source], "babble": noise == "babble"}
         runs = [_measure(bench, bench.hall(seed, **changes)) for seed in bench.seeds]
+        cells = {}
         for name in runs[0]:
-            bare, segmented = np.mean([run[name] for run in runs], axis=0).max(axis=0)
-            (cell,) = rates.cells([bare], theirs[name][:1] if name in theirs else None)
-            cells[name].append(f"{cell} / {segmented:.1f}")
-            bars[name].append(segmented)
-        for name in "VAD-1", "VAD-2":
-            cells[name] += rates.cells(None, theirs[name][:1])
-
-    with bench.figure("single", 9, 3.4) as figure:
-        panel = figure.subplots()
-        for offset, (name, values) in enumerate(bars.items()):
-            places = np.arange(len(values)) + (offset - (len(bars) - 1) / 2) / (len(bars) + 1)
-            panel.bar(places, 100 - np.array(values), 1 / (len(bars) + 1), label=name)
-        panel.set_xticks(range(len(published.SINGLE)), map(", ".join, published.SINGLE))
-        panel.set_ylabel("wrong after the segmenter (%)")
-        figure.legend(loc="outside right upper")
-    header = ["CD, bare / segmented", *map(", ".join, published.SINGLE)]
-    return table(header, ([name, *row] for name, row in cells.items()))
+            before, after = np.mean([run[name] for run in runs], axis=0).max(axis=0)
+            cells[name] = f"{before:.1f}" + (f" ({theirs[name]:.1f})" if name in theirs else "")
+            segmented[name].append(after)
+        cells |= {name: f"({cd:.1f})" for name, cd in theirs.items() if name not in cells}
+        yield comparison(f"CD of {source} in {noise}", cells, cells.values())
+    worst = (f"{min(values):.1f}" for values in segmented.values())
+    yield comparison("The worst of those, after the segmenter", segmented, worst)
 
 
 def _measure(bench: Bench, hall: Hall) -> dict[str, list[list[float]]]:
@@ -62,10 +52,10 @@ def _measure(bench: Bench, hall: Hall) -> dict[str, list[list[float]]]:
 def _decide(bench: Bench, hall: Hall) -> dict[str, list[list[rates.Frames]]]:
     located = bench.locate_hall(hall)
     pcm = np.ascontiguousarray(hall.audio[hall.distances.argmin()][:, 0])
-    odds, chances = sohn.log_odds(pcm), vads.silero(pcm)
+    odds, probabilities = sohn.log_odds(pcm), vads.silero(pcm)
     return {
         **{name: [batch.decide(located, options)] for name, options in FORMS.items()},
-        "Sohn": [[(odds > least, odds)] for least in SOHN_THRESHOLDS],
+        "Sohn": [[(odds > threshold, odds)] for threshold in SOHN_THRESHOLDS],
         "WebRTC": [[(x := vads.webrtc(pcm, mode), x)] for mode in vads.WEBRTC_MODES],
-        "Silero": [[(chances > least, chances)] for least in SILERO_THRESHOLDS],
+        "Silero": [[(probabilities > threshold, probabilities)] for threshold in SILERO_THRESHOLDS],
     }

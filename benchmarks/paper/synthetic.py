@@ -2,46 +2,39 @@
 
 from __future__ import annotations
 
+from functools import cache, partial
 from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.cluster import KMeans
 
-from benchmarks.markdown import table
-from benchmarks.paper.bench import Bench
+from benchmarks.paper.bench import Bench, Rows, comparison
 from dmvad_embedded.kernels import locate
 from dmvad_embedded.methods.contract import Arith
 
-TITLE = "Clustering nodes on synthetic data"
+TITLE = "Synthetic clusters"
 SOURCES = np.array([2, -1, 2, 0, 0, 0, 0, 1, 1, 1, -1, -1])  # that each node hears, or -1 for none
 GAIN_VARIANCES = np.array([5e-4, 1e-3, 1e-3])
 SAMPLES, USUAL_SAMPLES = (5, 10, 20, 50, 200), 200
 SNRS, USUAL_SNR = (-12, -9, -6, -3, 0, 18), 18
+TABULATED = (10, USUAL_SNR), (USUAL_SAMPLES, -3)
 TRIALS_PER_ROOM = 100
-METHODS = ("LONAS, projector", "LONAS, magnitudes", "central K-means")
+METHODS = ("projector", "magnitudes", "central K-means")
 
 
-def run(bench: Bench) -> str:
-    sweeps = {
-        f"samples, at {USUAL_SNR} dB": (SAMPLES, [_errors(bench, n, USUAL_SNR) for n in SAMPLES]),
-        f"SNR in dB, with {USUAL_SAMPLES} samples": (
-            SNRS,
-            [_errors(bench, USUAL_SAMPLES, snr) for snr in SNRS],
-        ),
-    }
-    tables = []
+def run(bench: Bench) -> Rows:
+    errors = cache(partial(_errors, bench))
     with bench.figure("synthetic", 9, 3.4) as figure:
-        panels = figure.subplots(1, 2)
-        for panel, (label, (steps, errors)) in zip(panels, sweeps.items(), strict=True):
-            panel.plot(steps, errors, "o-", label=METHODS)
-            panel.set(xlabel=label, ylabel="nodes misplaced (%)")
-            columns = [[f"{x:.1f}" for x in column] for column in errors]
-            header = [f"Nodes misplaced (%) by {label}", *map(str, steps)]
-            tables.append(table(header, zip(METHODS, *columns, strict=True)))
-        panels[0].set_xscale("log")
-        panels[0].legend()
-    return "\n".join(tables)
+        left, right = figure.subplots(1, 2)
+        left.semilogx(SAMPLES, [errors(n, USUAL_SNR) for n in SAMPLES], "o-", label=METHODS)
+        left.set(xlabel=f"samples, at {USUAL_SNR} dB", ylabel="nodes misplaced (%)")
+        left.legend()
+        right.plot(SNRS, [errors(USUAL_SAMPLES, snr) for snr in SNRS], "o-")
+        right.set(xlabel=f"SNR in dB, with {USUAL_SAMPLES} samples")
+    for samples, snr in TABULATED:
+        measure = f"% of nodes misplaced: {samples} samples at {snr} dB"
+        yield comparison(measure, METHODS, (f"{x:.1f}" for x in errors(samples, snr)))
 
 
 def misplaced(labels: NDArray[np.int32]) -> int:

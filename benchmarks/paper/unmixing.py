@@ -6,25 +6,24 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from benchmarks.markdown import table
 from benchmarks.paper import published
-from benchmarks.paper.bench import Bench, Hall, Located
+from benchmarks.paper.bench import Bench, Hall, Located, Rows, comparison
 from dmvad_embedded import Result
 from dmvad_embedded.kernels.unmix import mnica
 
-TITLE = "Unmixing the energies"
+TITLE = "Unmixing"
 METHODS = {
     "central MNICA": published.CORRELATION_CENTRAL,
     "LONAS-MNICA": published.CORRELATION_LONAS,
-    "the cluster's best node, not unmixed": None,
-    "MNICA of the cluster and the mean of all other nodes": None,
+    "best node, not unmixed": None,
+    "LONAS-MNICA with the other nodes' mean": None,
 }
 PLOTTED_TALKER, PLOTTED_FRAMES = 1, 600
 
 Energies = NDArray[np.float64]  # (talkers, frames)
 
 
-def run(bench: Bench) -> str:
+def run(bench: Bench) -> Rows:
     estimates = list(map(_estimates, bench.halls, bench.located))
     _plot(bench, bench.halls[0], estimates[0])
     correlations = np.array(
@@ -33,15 +32,13 @@ def run(bench: Bench) -> str:
             for hall, each in zip(bench.halls, estimates, strict=True)
         ]
     )
-    rows = []
-    for (name, theirs), ours in zip(METHODS.items(), correlations.swapaxes(0, 1), strict=True):
-        brackets = [""] * 4 if theirs is None else [f" ({x:.2f})" for x in _summary(theirs[None])]
-        rows.append([name, *(f"{x:.2f}{y}" for x, y in zip(_summary(ours), brackets, strict=True))])
-    return table(["Correlation", "mean", "A", "B to F", "worst"], rows)
-
-
-def _summary(by_hall: NDArray[np.float64]) -> list[float]:
-    return [x.mean() for x in (by_hall, by_hall[:, 0], by_hall[:, 1:], by_hall.min(axis=1))]
+    for measure, over_talkers in ("Mean correlation", np.mean), ("The worst talker's", np.min):
+        ours = over_talkers(correlations, axis=2).mean(axis=0)
+        cells = (
+            f"{x:.2f}" + ("" if theirs is None else f" ({over_talkers(theirs):.2f})")
+            for x, theirs in zip(ours, METHODS.values(), strict=True)
+        )
+        yield comparison(measure, METHODS, cells)
 
 
 def _estimates(hall: Hall, located: Located) -> list[Energies]:

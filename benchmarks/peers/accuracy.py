@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.peers import tuning, vads
-from benchmarks.peers.cases import Case, remembered
+from benchmarks.peers.cases import Case, memoised
 from dmvad_embedded import detect
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.scoring import Score, score
@@ -62,7 +62,7 @@ def measure(cases: Iterable[Case]) -> Accuracy:
 
 def _tuned(scenes: Sequence[tuning.Heard], gates: Sequence[tuning.Gate]) -> tuning.Setting:
     ingredients = inspect.getsource(tuning), pickle.dumps(scenes), gates
-    return remembered(ingredients, lambda: tuning.best_setting(scenes, gates))
+    return memoised(ingredients, lambda: tuning.best_setting(scenes, gates))
 
 
 def _in_seconds(talkers: Sequence[NDArray[np.int64]]) -> _Talkers:

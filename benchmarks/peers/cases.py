@@ -72,7 +72,7 @@ class Case:
         return [np.rint(self.audio[node].mean(axis=1)).astype(np.int16) for node in self.nearest]
 
 
-def remembered(ingredients: Iterable[object], compute: Callable[[], T]) -> T:
+def memoised(ingredients: Iterable[object], compute: Callable[[], T]) -> T:
     """What `compute` gave the last time that it had these ingredients."""
     file = cached(ingredients, ".pickle", lambda out: out.write_bytes(pickle.dumps(compute())))
     value: T = pickle.loads(file.read_bytes())
@@ -100,7 +100,7 @@ def load_case(kind: str, seed: int, seconds: int, speech: Path, noises: list[Pat
             nearest=np.linalg.norm(places - scene.node_positions, axis=2).argmin(axis=1).tolist(),
         )
 
-    return remembered(recipe, compute)
+    return memoised(recipe, compute)
 
 
 @cache

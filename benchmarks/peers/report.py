@@ -11,33 +11,20 @@ Figures = Mapping[str, Mapping[str, float]]  # by kind of scene, then by detecto
 
 
 def report(accuracy: Mapping[str, Accuracy], speed: Figures) -> str:
+    """A row per kind of scene with its lowest DER in bold, and a list of where dmvad loses."""
     der = {kind: one.ders() for kind, one in accuracy.items()}
-    more = {
-        "Counted right": {
-            kind: f"{x.counted} of {len(x.scores['dmvad'])}" for kind, x in accuracy.items()
-        }
-    }
-    for peer in list(next(iter(speed.values())))[1:]:
-        more[f"Time over {peer}"] = {
-            kind: f"{row['dmvad'] / row[peer]:.2f}" for kind, row in speed.items()
-        }
-    return f"{_ranking(der, more)}\n{''.join(_losses(der))}"
-
-
-def _ranking(figures: Figures, more: Mapping[str, Mapping[str, str]]) -> str:
-    """A row per kind of scene, with its least figure in bold."""
-    names = max((list(row) for row in figures.values()), key=len)
-
-    def cell(row: Mapping[str, float], name: str) -> str:
-        if name not in row:
-            return ""
-        return f"**{row[name]:.1f}**" if row[name] == min(row.values()) else f"{row[name]:.1f}"
-
+    detectors, timed = [*next(iter(der.values()))], [*next(iter(speed.values()))][1:]
+    header = "Scene", *detectors, "Counted right", *(f"Time over {peer}" for peer in timed)
     rows = (
-        (kind, *(cell(row, name) for name in names), *(column[kind] for column in more.values()))
-        for kind, row in figures.items()
+        (
+            kind,
+            *(f"**{x:.1f}**" if x == min(row.values()) else f"{x:.1f}" for x in row.values()),
+            f"{accuracy[kind].counted} of {len(accuracy[kind].scores['dmvad'])}",
+            *(f"{speed[kind]['dmvad'] / speed[kind][peer]:.2f}" for peer in timed),
+        )
+        for kind, row in der.items()
     )
-    return table(("Scene", *names, *more), rows)
+    return f"{table(header, rows)}\n{''.join(_losses(der))}"
 
 
 def _losses(der: Figures) -> Iterator[str]:

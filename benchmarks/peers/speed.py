@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.peers import vads
 from benchmarks.peers.cases import Case
-from benchmarks.timing import least_seconds
+from benchmarks.timing import min_seconds
 from dmvad_embedded import detect
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 
@@ -24,4 +24,4 @@ def measure(case: Case) -> dict[str, float]:
         "WebRTC, nearest nodes": lambda: [vads.webrtc(x, WEBRTC_MODE) for x in nearest],
         "Silero, nearest nodes": lambda: [vads.silero(x) for x in nearest],
     }
-    return least_seconds(jobs, ROUNDS)
+    return min_seconds(jobs, ROUNDS)

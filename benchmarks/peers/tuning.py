@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from benchmarks.peers import vads
-from benchmarks.peers.cases import Case, remembered
+from benchmarks.peers.cases import Case, memoised
 from dmvad_embedded.kernels.segmenter import segment
 from dmvad_embedded.methods.contract import HOP
 
@@ -48,7 +48,7 @@ class Setting(NamedTuple):
 
 OPEN = (Gate(),)
 GATES = (*OPEN, *map(Gate._make, product((0, 2, 4, 6, 9, 12), (1, 3, 7), (False, True))))
-LEAST_PAUSES, LEAST_SPEECHES = (0, 4, 8, 12, 16), (0, 4, 8, 16, 24)
+MIN_PAUSES, MIN_SPEECHES = (0, 4, 8, 12, 16), (0, 4, 8, 16, 24)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ def hear(peer: str, case: Case) -> Heard:
         frames = np.array(tracks)[:, : case.speaking.shape[1] * HOP].reshape(len(tracks), -1, HOP)
         return Heard(decisions, frames.var(axis=2), case.speaking)
 
-    return remembered([peer, vads.versions()[peer], SILERO_THRESHOLDS, case.identity], compute)
+    return memoised([peer, vads.versions()[peer], SILERO_THRESHOLDS, case.identity], compute)
 
 
 def best_setting(scenes: Sequence[Heard], gates: Sequence[Gate]) -> Setting:
@@ -92,7 +92,7 @@ def best_setting(scenes: Sequence[Heard], gates: Sequence[Gate]) -> Setting:
             passed = _end_to_end([gate.passes(scene.powers) for scene in scenes])
             for sensitivity in scenes[0].decisions:
                 speech = passed & _end_to_end([scene.decisions[sensitivity] for scene in scenes])
-                for rules in product(LEAST_PAUSES, LEAST_SPEECHES):
+                for rules in product(MIN_PAUSES, MIN_SPEECHES):
                     starts, ends = _segment(speech, *rules).T // HOP
                     yield (spoken[ends] - spoken[starts]).sum(), Setting(sensitivity, gate, *rules)
 
@@ -105,4 +105,4 @@ def _segment(speech: Decisions, least_pause: int, least_speech: int) -> NDArray[
 
 def _end_to_end(scenes: Sequence[Decisions]) -> Decisions:
     """All talkers in one row, with a pause after each that no rule bridges."""
-    return np.pad(np.vstack(scenes), ((0, 0), (0, max(LEAST_PAUSES)))).ravel()
+    return np.pad(np.vstack(scenes), ((0, 0), (0, max(MIN_PAUSES)))).ravel()

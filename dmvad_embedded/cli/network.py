@@ -116,6 +116,8 @@ def command(
         RADIOS[radio].settings if radio else RadioSettings(),
         **{name: value for name, value in chosen.items() if value is not None},
     )
+    if job.pipeline.geometry is not None:
+        raise click.UsageError("nodes send no directions, so --geometry needs `dmvad detect`")
     if processes:
         check_real_links(impairments)
     if report == STDOUT and job.printed:

@@ -19,8 +19,8 @@ class Record:
     hearing: NDArray[np.float32]
     confirmed: bool = False
 
-    def reach(self, frames: int) -> None:
-        """Grow by doubling, so that a long stream costs linear time."""
+    def grow(self, frames: int) -> None:
+        """Double the length at least, so that a long stream costs linear time."""
         if frames > (length := len(self.speech)):
             more = (0, max(frames - length, length))
             self.speech, self.probability = (
@@ -30,7 +30,7 @@ class Record:
 
 
 class Accumulator:
-    """It takes up to four bytes for each talker and frame."""
+    """Every label's decisions so far, in up to four bytes for each talker and frame."""
 
     def __init__(self, nodes: int) -> None:
         self.nodes = nodes
@@ -41,8 +41,8 @@ class Accumulator:
         if label not in self.records:
             hearing = np.zeros(self.nodes, np.float32)
             self.records[label] = Record(np.zeros(0, np.bool_), np.zeros(0, np.uint8), hearing)
-            self._merged_into.pop(label, None)  # labels come round again
-        self.records[label].reach(frames)
+            self._merged_into.pop(label, None)  # a label can be used again
+        self.records[label].grow(frames)
         return self.records[label]
 
     def enter(
@@ -59,7 +59,7 @@ class Accumulator:
             self._record(label).hearing = shares
 
     def merge(self, label: int, into: int) -> None:
-        """A double's speech joins that of the talker whom they turned out to be.
+        """Move a duplicate label's speech to the talker whom it turned out to be.
 
         Two hosts may each merge into the other, and then the first counts.
         """
@@ -68,12 +68,12 @@ class Accumulator:
         if label in self._merged_into or into == label:
             return
         self._merged_into[label] = into
-        if double := self.records.pop(label, None):
-            frames = len(double.speech)
+        if duplicate := self.records.pop(label, None):
+            frames = len(duplicate.speech)
             record = self._record(into, frames)
-            record.speech[:frames] |= double.speech
+            record.speech[:frames] |= duplicate.speech
             record.probability[:frames] = np.maximum(
-                record.probability[:frames], double.probability
+                record.probability[:frames], duplicate.probability
             )
 
     def activity(self, labels: Sequence[int], frames: int) -> Activity:

@@ -18,7 +18,7 @@ from firmware_sim.targets import BUFFERS, STACK, TARGETS
 FUNCTIONS = (
     *("replay_size", "replay_start", "replay_frame", "dmvad_node_wanted", "dmvad_node_flush"),
     *("dmvad_node_talkers", "dmvad_node_status", "dmvad_node_save", "dmvad_node_load"),
-    *("dmvad_node_skip", "dmvad_node_radio_off", "dmvad_node_radio_status"),
+    *("dmvad_node_skip", "dmvad_node_radio_off", "dmvad_node_radio_status", "dmvad_node_segment"),
 )
 # The linker would drop these folders, so there is no need to compile them.
 _PAPER = ("locate", "unmix", "paper")

@@ -1,16 +1,22 @@
+import re
+
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from benchmarks.paper import counting, published, rates, single, sohn, synthetic
-from benchmarks.paper.__main__ import main
+from benchmarks.paper.__main__ import TABLES, main
 from benchmarks.paper.bench import HALL
 from dmvad_embedded.scoring import equal_error_rate
 
 
 def row(text, label):
-    line = next(line for line in text.splitlines() if line.startswith(f"| {label} |"))
-    return [float(cell.split()[0]) for cell in line[len(label) + 4 : -1].split("|")]
+    line = next(line for line in text.splitlines() if f"| {label} |" in line)
+    return [float(cell.split()[0]) for cell in line.partition(label)[2].split("|")[1:-1]]
+
+
+def figure(text, method):
+    return float(re.search(rf"{method} ([\d.]+)", text)[1])
 
 
 def test_one_command_writes_every_table_and_plot(tmp_path, monkeypatch):
@@ -22,24 +28,27 @@ def test_one_command_writes_every_table_and_plot(tmp_path, monkeypatch):
     monkeypatch.setattr(counting, "TALKERS", range(4, 5))
     monkeypatch.setattr(counting, "SNRS", (0, 20))
     monkeypatch.setattr(synthetic, "TRIALS_PER_ROOM", 1)
-    monkeypatch.setattr(published, "SINGLE", {("E", "white"): published.SINGLE["E", "white"]})
+    monkeypatch.setattr(published, "SINGLE", dict([*published.SINGLE.items()][1:2]))
     monkeypatch.setattr(single.vads, "versions", dict)
     monkeypatch.setattr(single.vads, "silero", lambda pcm: np.zeros(len(pcm) // 512))
     monkeypatch.setattr(single.vads, "webrtc", lambda pcm, mode: np.ones(len(pcm) // 512, bool))
-    names = ["counting", "synthetic", "clusters", "unmixing", "single", "batch", "sequential"]
-    page = tmp_path / "page.md"
-    page.write_text("".join(f"Prose.\n<!-- {name} -->\nstale\n<!-- end -->\n" for name in names))
+    monkeypatch.setattr("benchmarks.markdown.PAGES", tmp_path)
+    monkeypatch.setenv("WRITE_DOCS", "1")
+    page = tmp_path / "paper.md"
+    page.write_text("".join(f"Prose.\n<!-- {name} -->\nstale\n<!-- end -->\n" for name in TABLES))
 
-    flags = ["--rooms", "1", "--seconds", "18", "--out", str(tmp_path), "--page", str(page)]
+    flags = ["--rooms", "1", "--seconds", "18", "--out", str(tmp_path)]
     done = CliRunner().invoke(main, flags, catch_exceptions=False)
     assert done.exit_code == 0, done.output
-    assert {path.stem for path in tmp_path.glob("*.png")} == set(names)
+    plots = {"counting", "synthetic", "clusters", "unmixing", "sequential"}
+    assert {path.stem for path in tmp_path.glob("*.png")} == plots
     text = page.read_text()
-    assert text.count("Prose.") == 7 and "stale" not in text
+    assert text.count("Prose.") == 2 and "stale" not in text
+    assert re.findall(r"^\| (\d)\. ", text, re.MULTILINE) == list("1234567")
     assert row(text, "printed DMVAD+, K-medoids")[1] < row(text, "printed DMVAD, K-medoids")[1]
     assert row(text, "improved, K-medoids")[0] > row(text, "printed DMVAD+, K-medoids")[0]
-    assert row(text, "Sohn")[0] > 85 > row(text, "WebRTC")[0]
-    assert row(text, "central MNICA")[0] > 0.8
+    assert figure(text, "Sohn") > 85 > figure(text, "WebRTC")
+    assert figure(text, "central MNICA") > 0.8
 
 
 def test_the_published_rates_add_up():
@@ -48,10 +57,9 @@ def test_the_published_rates_add_up():
 
 
 def test_cells_put_the_papers_figure_in_brackets():
-    assert rates.cells([90.04, 5, 5, 0.123], [80, 9, 11, 0.2])[::3] == [
-        "90.0 (80.0)",
-        "0.12 (0.20)",
-    ]
+    ours = np.array([[92.04, 88], [4, 6], [4, 6], [0.123, 0.123], [0.3, 0.3]])
+    cells = rates.cells([ours], [[80], [9], [11], [0.2], [0.5]])
+    assert [cells[k] for k in (0, 3, 5)] == ["90.0 (80.0)", "0.12 (0.20)", "88.0 (80.0)"]
 
 
 def test_misplaced_nodes_ignore_names_but_not_the_dummy_cluster():

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from dmvad_embedded.export.sources import core_directory
 from firmware_sim import Budget, Setup
 from firmware_sim.node.firmware import build_firmware
 from firmware_sim.reporting.goals import GOALS, default_budget
@@ -45,6 +46,13 @@ def test_the_fixed_image_links_no_floating_point_and_no_allocator(target):
     symbols = build_firmware(Setup(target)).symbols
     assert "dmvad_node_push" in symbols
     assert list(filter(FLOAT_OR_HEAP.search, symbols)) == []
+
+
+def test_the_flash_figure_covers_every_function_of_the_node():
+    header = (core_directory() / "include/dmvad/node.h").read_text()
+    declared = set(re.findall(r"^\w+ (dmvad_node_\w+)\(", header, re.MULTILINE))
+    assert len(declared) > 15
+    assert declared - build_firmware(Setup("cortex-m4f")).symbols.keys() == set()
 
 
 @pytest.mark.parametrize("target", ["cortex-m0plus", "rv32imc"])

@@ -109,3 +109,8 @@ def test_no_input_is_overwritten(short, tmp_path, monkeypatch, flags):
     (tmp_path / "kept.txt").write_text("# empty\n")
     done = network(short, *flags.split())
     assert done.exit_code and "kept.txt is an input too" in done.stderr
+
+
+def test_a_geometry_is_refused_and_not_ignored(short):
+    done = network(short, "--geometry", "0,0 0.05,0")
+    assert done.exit_code == 2 and "--geometry needs `dmvad detect`" in done.stderr

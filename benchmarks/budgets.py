@@ -1,33 +1,31 @@
-"""Measure the firmware, and rewrite budgets/ and the tables of docs/measurements/budgets.md.
+"""Measure the firmware against the project's goals, and rewrite budgets/.
 
-Run it after a change that is meant to move the figures. It needs arm-none-eabi-gcc, takes a few
-minutes, and exits with status 1 if a goal is missed.
+Run it as `make budgets` after a change that is meant to move the figures. It needs
+arm-none-eabi-gcc, takes a few minutes, and exits with status 1 if a goal is missed.
 """
 
 from __future__ import annotations
 
-import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from dmvad_embedded.formats.atomic import write_text
+from benchmarks.markdown import publish, table
 from firmware_sim import Budget, Report, Setup, measure
 from firmware_sim.reporting.goals import GOALS, default_budget
 
 ROOT = Path(__file__).parents[1]
-PAGE = ROOT / "docs" / "measurements" / "budgets.md"
 MARGIN_PERCENT = 2
 # The elected node runs every step of the paper's method, and has run each twice by then.
 PAPER_ROOT, PAPER_SECONDS = "node01", 20
 BOARDS = "nrf52840", "esp32-c3"
 VARIANTS = {
     "cortex-m33": Setup("cortex-m33"),
-    "GCC": Setup("cortex-m4f", compiler="gcc"),
-    "sealed": Setup("cortex-m4f", sealed=True),
-    "1 microphone": Setup("cortex-m4f", microphones=1),
-    "float32": Setup("cortex-m4f", arith="float32"),
+    "cortex-m4f, GCC": Setup("cortex-m4f", compiler="gcc"),
+    "cortex-m4f, sealed": Setup("cortex-m4f", sealed=True),
+    "cortex-m4f, 1 microphone": Setup("cortex-m4f", microphones=1),
+    "cortex-m4f, float32": Setup("cortex-m4f", arith="float32"),
 }
 FIGURES = {
     "instructions_per_second": ("Instructions a second", "{:,}"),
@@ -43,31 +41,18 @@ def main() -> int:
     reports = {setup: measure(default_budget(setup), say=say) for setup in GOALS}
     for report in reports.values():
         write_budget(report)
-    bands = {x.target: report for x, report in reports.items() if x.method == "bands"}
-    paper = {
-        f"{x.target}, {x.arith}": report for x, report in reports.items() if x.method == "paper"
-    }
-    array = {x.target: report for x, report in reports.items() if x.method == "array"}
-    node = bands["cortex-m4f"].nodes[0]
+    node = reports[Setup("cortex-m4f")].nodes[0]
     variants = {name: measure(replace(x, node=node), say=say) for name, x in VARIANTS.items()}
-    tables = {
-        "bands": totals([*bands.items(), *variants.items()]),
-        "array": totals(array.items()),
-        "paper": totals(paper.items()),
-        "battery": battery({board: measure(Budget.of_board(board), say=say) for board in BOARDS}),
-    }
-    page = PAGE.read_text("utf-8")
-    for name, text in tables.items():
-        page = re.sub(rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", rf"\g<1>{text}\n\2", page)
-    write_text(PAGE, page)
+    bands = {x.target: report for x, report in reports.items() if x.method == "bands"}
+    others = [(f"{x.target}, {x.arith}", r) for x, r in reports.items() if x.method != "bands"]
+    publish("budgets", "nodes", totals([*bands.items(), *variants.items(), *others]))
+    boards = {board: measure(Budget.of_board(board), say=say) for board in BOARDS}
+    publish("budgets", "battery", battery(boards))
 
-    missed = [
-        f"{setup.method} on {setup.target}: {failure}"
-        for setup, report in reports.items()
-        for failure in report.failures
-    ]
-    print(*tables.values(), *missed, sep="\n\n")
-    return bool(missed)
+    for setup, report in reports.items():
+        for failure in report.failures:
+            print(f"{setup.method} on {setup.target}: {failure}")
+    return not all(report.ok for report in reports.values())
 
 
 def say(step: str) -> None:
@@ -95,8 +80,8 @@ def totals(reports: Iterable[tuple[str, Report]]) -> str:
             )
             yield form.format(getattr(report.totals, figure)) + goal
 
-    heading = ["", *(title for title, _ in FIGURES.values())]
-    return table(heading, [[name, *cells(report)] for name, report in reports])
+    header = ["Method", "Build", *(title for title, _ in FIGURES.values())]
+    return table(header, ([x.budget.setup.method, name, *cells(x)] for name, x in reports), 2)
 
 
 def battery(reports: dict[str, Report]) -> str:
@@ -106,11 +91,6 @@ def battery(reports: dict[str, Report]) -> str:
         for board, life in lives.items()
     ]
     return table(["mAh a day", "Processor", "Microphone", "Radio", "Days"], rows)
-
-
-def table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    rule = ["---", *["---:"] * (len(heading) - 1)]
-    return "\n".join(f"| {' | '.join(row)} |" for row in (heading, rule, *rows))
 
 
 if __name__ == "__main__":
