@@ -87,7 +87,34 @@ static void test_a_sealer_needs_a_cipher_and_a_session(void) {
     CHECK(dmvad_sealer_init(&end.sealer, &cipher) == DMVAD_ERROR_ARGUMENT);
 }
 
+/* Everybody hears the datagram, and the replies that it draws. Returns how many those are. */
+static int broadcast(end_t *ends, int count, datagram_t datagram, int *taken) {
+    int replies = 0;
+    for (int i = 0; i < count; i++) {
+        taken[i] += take(&ends[i], datagram) >= 0;
+        datagram_t reply;
+        if ((reply.length = dmvad_sealer_reply(&ends[i].sealer, reply.bytes)) > 0)
+            replies += 1 + broadcast(ends, count, reply, taken);
+    }
+    return replies;
+}
+
+static void test_challenges_stop_with_more_senders_than_room(void) {
+    enum { COUNT = DMVAD_SEAL_SENDERS + 4, SETTLED = 24 };
+    static end_t ends[COUNT];
+    for (int i = 0; i < COUNT; i++)
+        start(&ends[i], 1000 * (uint32_t)(i + 1));
+    for (int round = 0; round < SETTLED + 2; round++) {
+        int replies = 0, taken[COUNT] = {0};
+        for (int i = 0; i < COUNT; i++)
+            replies += broadcast(ends, COUNT, seal(&ends[i]), taken);
+        for (int i = 0; round >= SETTLED && i < COUNT; i++)
+            CHECK(replies == 0 && taken[i] == DMVAD_SEAL_SENDERS);
+    }
+}
+
 int main(void) {
+    test_challenges_stop_with_more_senders_than_room();
     test_no_nonce_is_used_twice_when_the_counter_runs_out();
     test_a_failing_cipher_lets_nothing_in_or_out();
     test_a_sealer_needs_a_cipher_and_a_session();

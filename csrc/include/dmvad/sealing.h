@@ -29,7 +29,7 @@ extern "C" {
 
 #define DMVAD_SEAL_BYTES 21     /* by which a datagram is longer than its packet */
 #define DMVAD_SEAL_REPLY_MAX 33 /* bytes */
-#define DMVAD_SEAL_SENDERS 64   /* those that were heard last are remembered */
+#define DMVAD_SEAL_SENDERS 64   /* at a time; more are not heard until one falls silent */
 #define DMVAD_SEAL_NO_PACKET (-100)
 
 /* What the platform supplies. Both functions return 0, or anything else if they failed. */

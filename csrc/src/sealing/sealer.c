@@ -9,6 +9,7 @@ enum { SESSION_AT = 1, SESSION_BYTES = 8, PROOF_BYTES = SESSION_BYTES + 4 };
 
 #define WINDOW 64            /* datagrams by which one may come late */
 #define CHALLENGE_LIFE 256   /* datagrams sent */
+#define IDLE_DATAGRAMS 64    /* sent since a sender was heard, before another may take its place */
 #define REPLIES_PER_PACKET 8 /* so that replayed datagrams cannot make a node flood its peers */
 
 typedef struct dmvad_sealer_sender sender_t;
@@ -82,17 +83,27 @@ static sender_t *find_sender(dmvad_sealer_t *sealer, uint64_t session) {
     return NULL;
 }
 
-/* A free place, or that of the sender who was heard longest ago. */
-static sender_t *make_room(dmvad_sealer_t *sealer) {
+/* A free place, or that of the sender who has been idle longest, or NULL. Senders who displaced
+ * active ones would challenge each other without end. */
+static sender_t *spare_place(dmvad_sealer_t *sealer) {
     if (sealer->sender_count < DMVAD_SEAL_SENDERS)
-        return &sealer->senders[sealer->sender_count++];
+        return &sealer->senders[sealer->sender_count];
     sender_t *oldest = sealer->senders;
     for (sender_t *sender = oldest; sender < sealer->senders + DMVAD_SEAL_SENDERS; sender++)
         if (sender->heard < oldest->heard)
             oldest = sender;
-    /* Otherwise a recording of its answer would admit it again, with all that it sent since. */
-    sealer->oldest_proof = oldest->heard;
-    return oldest;
+    return sealer->counter - oldest->heard >= IDLE_DATAGRAMS ? oldest : NULL;
+}
+
+static void add_sender(dmvad_sealer_t *sealer, uint64_t session, uint32_t counter) {
+    sender_t *place = spare_place(sealer);
+    if (!place)
+        return;
+    if (sealer->sender_count < DMVAD_SEAL_SENDERS)
+        sealer->sender_count++;
+    else /* or a recording of the old sender's answer would admit it again, with all its data */
+        sealer->oldest_proof = place->heard;
+    *place = (sender_t){session, UINT64_MAX, counter, sealer->counter};
 }
 
 static bool is_proof(const dmvad_sealer_t *sealer, const uint8_t *body, size_t length) {
@@ -145,13 +156,14 @@ int32_t dmvad_sealer_open(dmvad_sealer_t *sealer, const uint8_t *datagram, size_
     if (kind == CHALLENGE && length == SESSION_BYTES && get_session(packet) == sealer->session)
         plan_reply(sealer, ANSWER, datagram);
     if (kind == ANSWER && !sender && is_proof(sealer, packet, length))
-        *make_room(sealer) = (sender_t){session, UINT64_MAX, counter, sealer->counter};
+        add_sender(sealer, session, counter);
     if (kind != DATA)
         return DMVAD_SEAL_NO_PACKET;
 
     if (!sender) {
         sealer->dropped.unproven++;
-        plan_reply(sealer, CHALLENGE, datagram);
+        if (spare_place(sealer))
+            plan_reply(sealer, CHALLENGE, datagram);
         return DMVAD_ERROR_REPLAY;
     }
     if (!admit(sender, counter)) {
