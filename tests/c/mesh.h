@@ -4,6 +4,7 @@
 
 #include "check.h"
 #include "dmvad/node.h"
+#include "node/packet.h"
 #include "scripted_method.h"
 
 #define MESH_NODES 200
@@ -39,6 +40,7 @@ static struct {
     uint8_t neighbours, talkers;
     const dmvad_radio_t *radio; /* with it, the nodes run the method that can sleep */
     uint32_t now, random;
+    int records[DMVAD_RECORD_ASK + 1]; /* sent, by kind */
 } mesh;
 
 static inline void mesh_stop(int i) {
@@ -111,6 +113,10 @@ static inline void mesh_post(int from, const uint8_t *bytes, size_t length) {
     CHECK(length <=
           (mesh.radio && mesh.radio->max_packet ? mesh.radio->max_packet : DMVAD_PACKET_MAX));
     mesh.stations[from].sent_at = mesh.now;
+    dmvad_packet_t packet;
+    CHECK(dmvad_packet_read(&packet, bytes, length) == 0);
+    for (dmvad_record_t record; dmvad_record_read(&packet, &record);)
+        mesh.records[record.kind]++;
     for (int to = 0; to < mesh.count; to++) {
         if (!mesh.linked[from][to] || (int)(next_random(&mesh.random) % 100) < mesh.loss)
             continue;

@@ -82,8 +82,8 @@ static void wrong_packets_with_a_right_checksum(void) {
         {2, 1, DMVAD_ERROR_MISMATCH, &counters->own_id},
         {2, 0, DMVAD_ERROR_CORRUPT, &counters->corrupt}, /* no sender */
         {8, DMVAD_SHARE_MAX + 1, DMVAD_ERROR_CORRUPT, &counters->corrupt},
-        {9, 0x11, DMVAD_ERROR_CORRUPT, &counters->corrupt},                /* a fifth frame */
-        {read.records - good, 7, DMVAD_ERROR_CORRUPT, &counters->corrupt}, /* no such record */
+        {9, 0x11, DMVAD_ERROR_CORRUPT, &counters->corrupt},                   /* a fifth frame */
+        {read.records - good, 0x83, DMVAD_ERROR_CORRUPT, &counters->corrupt}, /* no such kind */
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         memcpy(packet, good, length);
@@ -128,6 +128,58 @@ static void ancient_news_is_taken_up_from_the_present(void) {
     CHECK(dmvad_node_receive(mesh.stations[0].node, packet, dmvad_draft_finish(&draft), 0) == 0);
     dmvad_node_event_t event;
     CHECK(dmvad_node_event(mesh.stations[0].node, &event) && event.sample > SECONDS(6));
+}
+
+/* Returns the record's length on the air. */
+static size_t round_trip(uint32_t now, dmvad_record_t sent) {
+    uint8_t bytes[DMVAD_PACKET_MAX];
+    dmvad_draft_t draft;
+    dmvad_draft_begin(&draft, bytes, 1, 0, 2, now);
+    dmvad_draft_shares(&draft, &(dmvad_shares_t){0}, NULL);
+    CHECK(dmvad_draft_record(&draft, &sent));
+    dmvad_packet_t packet;
+    CHECK(dmvad_packet_read(&packet, bytes, dmvad_draft_finish(&draft)) == 0);
+    size_t length = (size_t)(packet.records_end - packet.records);
+    dmvad_record_t got = {0};
+    CHECK(dmvad_record_read(&packet, &got) && got.kind == sent.kind && got.key == sent.key);
+    CHECK(got.label == sent.label && got.host == sent.host && got.term == sent.term);
+    CHECK(got.rank == sent.rank && got.quality == sent.quality && got.activity == sent.activity);
+    CHECK(got.frame == sent.frame && got.spoke == sent.spoke && got.born == sent.born);
+    return length;
+}
+
+static void short_records_lose_nothing(void) {
+    const uint32_t now = 3; /* just after the clock's wrap */
+    const dmvad_record_t found = {.kind = DMVAD_RECORD_TALKER,
+                                  .label = 0x7FFF0,
+                                  .host = 7,
+                                  .rank = 20,
+                                  .quality = 30,
+                                  .activity = 0x8001,
+                                  .frame = now - 254,
+                                  .spoke = now - 255,
+                                  .born = 0xFFFFFFF0};
+    dmvad_record_t other[] = {found, found, found, found, found, found, found};
+    other[0].kind = DMVAD_RECORD_TALKER_DOUBT;
+    other[1].host++;
+    other[2].term++;
+    other[3].activity <<= 1;
+    other[4].frame -= 2;
+    other[5].spoke--;
+    other[6].born -= 0x10000;
+    CHECK(round_trip(now, found) == 11);
+    for (size_t i = 0; i < sizeof other / sizeof *other; i++)
+        CHECK(round_trip(now, other[i]) == 26);
+
+    static const uint16_t activities[] = {0x0001, 0xFFFE, 0x0003, 0x7FFE, 0x0000};
+    for (uint32_t age = 0; age <= DMVAD_NEWS_AGE_MAX; age++)
+        for (int i = 0; i < 5; i++) {
+            const dmvad_record_t news = {.kind = DMVAD_RECORD_NEWS,
+                                         .key = 0x1ABCDE,
+                                         .frame = now - age,
+                                         .activity = activities[i]};
+            CHECK(round_trip(now, news) == (i < 2 && age < 128 ? 4 : 6));
+        }
 }
 
 static void check_not_loaded(const uint8_t *saved, size_t length, int error) {
@@ -191,6 +243,7 @@ int main(void) {
     wrong_packets_with_a_right_checksum();
     replays_at_any_later_time();
     ancient_news_is_taken_up_from_the_present();
+    short_records_lose_nothing();
     bad_saved_states();
     bad_configurations();
     mesh_reset(0);

@@ -202,6 +202,24 @@ static void retirement_is_final_unless_it_only_forgot_an_orphan(void) {
         CHECK(!mesh_view(i, 1).label);
 }
 
+static void a_retirement_is_repeated_only_to_those_who_missed_it(void) {
+    for (int missed = 0; missed < 2; missed++) {
+        mesh_grid(3, 1);
+        mesh_talker(0, 0, 0);
+        mesh_start_all();
+        mesh_run(SECONDS(3));
+        mesh.stations[0].script.found[0] = 0;
+        dmvad_entry_retire(
+            dmvad_roster_find(mesh.stations[0].script.context.roster, agreed(0, 3, 0, 1)), 0);
+        mesh_link(0, 1, !missed);
+        mesh_run(2 * DMVAD_HOP);
+        mesh_link(0, 1, true);
+        mesh_run(SECONDS(1));
+        /* Once by each node, and once more in answer to an entry that crossed it. */
+        CHECK(!mesh_view(2, 0).label && mesh.records[DMVAD_RECORD_RETIRED] <= 4 + missed);
+    }
+}
+
 static void a_full_roster_keeps_its_talkers_and_takes_in_others_when_it_can(void) {
     mesh_grid(4, 1);
     mesh.talkers = 2;
@@ -380,7 +398,7 @@ static double bytes_per_frame(int count, int width) {
 
 static void traffic_hardly_grows_with_the_network(void) {
     double small = bytes_per_frame(20, 5), large = bytes_per_frame(200, 20);
-    CHECK(small < 64 - (36 - SCRIPT_SHARE) && large < 1.5 * small);
+    CHECK(small < 64 - (36 - SCRIPT_SHARE) && large < 1.15 * small);
 }
 
 int main(void) {
@@ -393,6 +411,7 @@ int main(void) {
     a_hosts_quality_reaches_every_node();
     a_split_works_in_both_halves_and_heals();
     retirement_is_final_unless_it_only_forgot_an_orphan();
+    a_retirement_is_repeated_only_to_those_who_missed_it();
     a_full_roster_keeps_its_talkers_and_takes_in_others_when_it_can();
     a_newcomers_talker_keeps_its_times_through_the_clock_jump();
     a_network_starts_warm();

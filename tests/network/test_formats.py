@@ -10,7 +10,7 @@ import pytest
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.network import Design, Node, NodeTalker, RadioSettings
 
-LABEL, HEIR = 0x0007_0123, 0x0002_0005
+LABEL, MERGED_INTO = 0x0007_0123, 0x0002_0005
 AGE_MAX = 2**30
 SAMPLES = Path(__file__).with_name("samples")
 SILENCE = np.zeros((512, 1), np.int16)
@@ -59,8 +59,21 @@ def test_a_node_understands_packets_written_from_the_specification(version):
     )
     assert node.talkers()[0].speaking
     assert [(x.kind, x.talker, x.frame) for x in node.events()] == [("start", LABEL, 999)]
-    assert node.receive(packet(version, 1002, struct.pack("<BII", 5, LABEL, HEIR))) == 0
-    assert [(x.kind, x.heir) for x in node.events()] == [("end", 0), ("merge", HEIR)]
+    assert node.receive(packet(version, 1002, struct.pack("<BII", 5, LABEL, MERGED_INTO))) == 0
+    assert [(x.kind, x.heir) for x in node.events()] == [("end", 0), ("merge", MERGED_INTO)]
+
+
+def test_short_records_written_from_the_specification():
+    node = Node(9)
+    for _ in range(10):
+        node.push(SILENCE)
+    talker = struct.pack("<BIBBBBH", 0, LABEL, 2, 100, 150, 160, 0)
+    assert node.receive(packet(1, 1000, talker)) < 0
+    assert node.receive(packet(2, 1000, talker)) == 0
+    node.push(SILENCE)
+    assert struct.pack("<BIBBBBH", 0, LABEL, 3, 101, 150, 160, 0) in node.transmit()[0]
+    assert node.receive(packet(2, 1001, keyed(7, LABEL, 7, 0) + bytes([0x80 | 2]))) == 0
+    assert [(x.kind, x.talker, x.frame) for x in node.events()] == [("start", LABEL, 999)]
 
 
 def test_the_network_id_is_in_the_checksum():

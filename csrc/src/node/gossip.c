@@ -69,7 +69,8 @@ void dmvad_gossip_restore(dmvad_gossip_t *gossip, int index, uint8_t grace) {
 /* An orphan is only forgotten here, since its host may live on beyond a split. */
 static void note_retirement(dmvad_gossip_t *gossip, dmvad_flood_t *flood, uint32_t merged_into) {
     if (merged_into || !flood->doubted || flood->grace)
-        dmvad_tombstones_add(&gossip->tombstones, flood->label, merged_into);
+        dmvad_tombstones_add(&gossip->tombstones, flood->label, merged_into,
+                             gossip->neighbours->present);
     flood->retired = true;
 }
 
@@ -186,7 +187,7 @@ void dmvad_gossip_refresh(dmvad_gossip_t *gossip, dmvad_draft_t *draft) {
 }
 
 void dmvad_gossip_write(dmvad_gossip_t *gossip, dmvad_draft_t *draft, uint8_t round_trip) {
-    dmvad_tombstones_write(&gossip->tombstones, draft);
+    dmvad_tombstones_write(&gossip->tombstones, draft, round_trip);
     if (gossip->asking) {
         dmvad_record_t ask = {.kind = DMVAD_RECORD_ASK, .key = gossip->asking - 1};
         if (dmvad_draft_record(draft, &ask))

@@ -90,8 +90,6 @@ void dmvad_gossip_restore(dmvad_gossip_t *gossip, int index, uint8_t grace);
 
 /* Shared by the two halves. */
 
-#define DMVAD_GOSSIP_SENDS 3
-
 /* Give flood `index` its entry's label, host and term, as claimed with quality `rank`. */
 void dmvad_flood_adopt(dmvad_gossip_t *gossip, int index, uint8_t rank);
 

@@ -175,7 +175,7 @@ static void hear_talker(dmvad_gossip_t *gossip, const heard_t *heard) {
 
     dmvad_tombstone_t *tombstone = dmvad_tombstones_find(&gossip->tombstones, record->label);
     if (tombstone) {
-        dmvad_tombstones_announce(&gossip->tombstones, tombstone);
+        dmvad_tombstones_announce(&gossip->tombstones, tombstone, dmvad_slot_bit(heard->slot));
     } else if (record->host == gossip->id || (!is_doubt(record) && record->host)) {
         /* A talker in doubt is no news, except to their own host after its restart. */
         if (!entry && !(entry = spare_entry(&gossip->roster))) {
@@ -188,13 +188,19 @@ static void hear_talker(dmvad_gossip_t *gossip, const heard_t *heard) {
 }
 
 /* Only nodes that had the talker pass this on, so old retirements cannot circulate. */
-static void hear_retired(dmvad_gossip_t *gossip, const dmvad_record_t *record) {
+static void hear_retired(dmvad_gossip_t *gossip, const heard_t *heard) {
+    const dmvad_record_t *record = &heard->record;
+    uint32_t others = ~dmvad_slot_bit(heard->slot);
+    dmvad_tombstone_t *tombstone = dmvad_tombstones_find(&gossip->tombstones, record->label);
+    if (tombstone)
+        tombstone->waiting &= others;
     dmvad_entry_t *entry = dmvad_roster_find(&gossip->roster, record->label);
     if (!entry || entry->retired)
         return;
     dmvad_entry_retire(entry, record->merged_into);
     gossip->floods[entry - gossip->roster.entries].retired = true;
-    dmvad_tombstones_add(&gossip->tombstones, record->label, record->merged_into);
+    dmvad_tombstones_add(&gossip->tombstones, record->label, record->merged_into,
+                         gossip->neighbours->present & others);
 }
 
 static void hear_by_key(dmvad_gossip_t *gossip, const heard_t *heard) {
@@ -226,7 +232,7 @@ void dmvad_gossip_hear(dmvad_gossip_t *gossip, dmvad_packet_t *packet, int slot)
     while (dmvad_record_read(packet, &heard.record)) {
         uint8_t kind = heard.record.kind;
         if (kind == DMVAD_RECORD_RETIRED)
-            hear_retired(gossip, &heard.record);
+            hear_retired(gossip, &heard);
         else if (kind != DMVAD_RECORD_TALKER && kind != DMVAD_RECORD_TALKER_DOUBT)
             hear_by_key(gossip, &heard);
         else if (dmvad_frames_between(heard.record.frame, packet->frame) >= 0)

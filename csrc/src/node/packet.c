@@ -11,9 +11,15 @@
 #define KIND_BITS 3
 #define VERSION_1_AGE (DMVAD_AGE_MAX + 256) /* frames: capped even where the clock is behind */
 
+/* On the air, the commonest talker and news have short forms. They read as the long ones do. */
+enum { SHORT_TALKER = 0, SHORT_NEWS = 7 };
+#define START_ACTIVITY 0x0001 /* the first frame of speech after a long pause */
+#define END_ACTIVITY 0xFFFE
+#define IS_START 0x80
+
 /* By version and by kind, the low bits of a record's first byte. 0: there is no such kind. */
 static const uint8_t record_bytes[DMVAD_PACKET_VERSION][1 << KIND_BITS] = {
-    {0, 6, 4, 22, 22, 9, 3, 0}, {0, 6, 4, 26, 26, 9, 3, 0}};
+    {0, 6, 4, 22, 22, 9, 3, 0}, {11, 6, 4, 26, 26, 9, 3, 4}};
 
 /* The network id takes no bytes: it is added to both halves of the checksum, modulo 2. */
 static uint32_t network_mask(uint16_t network) {
@@ -25,7 +31,7 @@ static unsigned kind_at(const uint8_t *record) {
 }
 
 static bool has_label(unsigned kind) {
-    return kind >= DMVAD_RECORD_TALKER && kind <= DMVAD_RECORD_RETIRED;
+    return kind == SHORT_TALKER || (kind >= DMVAD_RECORD_TALKER && kind <= DMVAD_RECORD_RETIRED);
 }
 
 static bool records_are_whole(const dmvad_packet_t *packet) {
@@ -132,71 +138,123 @@ static void write_beacon(uint8_t *at, const dmvad_beacon_t *beacon) {
     at[19] = beacon->generation;
 }
 
+static void read_keyed(const uint8_t *at, uint32_t now, dmvad_record_t *record) {
+    record->key = (dmvad_get_u16(at) | (uint32_t)at[2] << 16) >> KIND_BITS;
+    if (record->kind == SHORT_NEWS) {
+        record->kind = DMVAD_RECORD_NEWS;
+        record->frame = now - at[3] % IS_START;
+        record->activity = at[3] & IS_START ? START_ACTIVITY : END_ACTIVITY;
+    } else if (record->kind != DMVAD_RECORD_ASK) {
+        record->frame = now - at[3];
+        if (record->kind == DMVAD_RECORD_NEWS)
+            record->activity = dmvad_get_u16(at + 4);
+    }
+}
+
+static void write_keyed(uint8_t *at, unsigned kind, uint32_t now, const dmvad_record_t *record) {
+    uint32_t head = record->key << KIND_BITS | kind;
+    dmvad_put_u16(at, (uint16_t)head);
+    at[2] = (uint8_t)(head >> 16);
+    if (kind != DMVAD_RECORD_ASK)
+        at[3] = (uint8_t)(now - record->frame);
+    if (kind == SHORT_NEWS && record->activity & 1)
+        at[3] |= IS_START;
+    if (kind == DMVAD_RECORD_NEWS)
+        dmvad_put_u16(at + 4, (uint16_t)record->activity);
+}
+
+/* The last frame up to `now` that has the label's low 16 bits. */
+static uint32_t birth_in_label(uint32_t label, uint32_t now) {
+    return now - (uint16_t)(now - label);
+}
+
+static void read_labelled(const uint8_t *at, const dmvad_packet_t *packet, dmvad_record_t *record) {
+    uint32_t now = packet->frame;
+    record->label = dmvad_get_u32(at + 1);
+    if (record->kind == DMVAD_RECORD_RETIRED) {
+        record->merged_into = dmvad_get_u32(at + 5);
+    } else if (record->kind == SHORT_TALKER) {
+        record->kind = DMVAD_RECORD_TALKER;
+        record->host = dmvad_label_finder(record->label);
+        record->term = 0;
+        record->frame = now - at[5];
+        record->spoke = now - at[6];
+        record->rank = at[7];
+        record->quality = at[8];
+        record->activity = dmvad_get_u16(at + 9);
+        record->born = birth_in_label(record->label, now);
+    } else {
+        record->host = dmvad_get_u16(at + 5);
+        record->term = at[7];
+        record->rank = at[8];
+        record->quality = at[9];
+        record->frame = dmvad_get_u32(at + 10);
+        record->activity = dmvad_get_u32(at + 14);
+        record->spoke = dmvad_get_u32(at + 18);
+        /* A version 1 node cannot hear of our talkers, so its own must be the ones that last. */
+        record->born = packet->version == 1 ? now - VERSION_1_AGE : dmvad_get_u32(at + 22);
+    }
+}
+
+static void write_labelled(uint8_t *at, unsigned kind, uint32_t now, const dmvad_record_t *record) {
+    at[0] = (uint8_t)kind;
+    dmvad_put_u32(at + 1, record->label);
+    if (kind == DMVAD_RECORD_RETIRED) {
+        dmvad_put_u32(at + 5, record->merged_into);
+    } else if (kind == SHORT_TALKER) {
+        at[5] = (uint8_t)(now - record->frame);
+        at[6] = (uint8_t)(now - record->spoke);
+        at[7] = record->rank;
+        at[8] = record->quality;
+        dmvad_put_u16(at + 9, (uint16_t)record->activity);
+    } else {
+        dmvad_put_u16(at + 5, record->host);
+        at[7] = record->term;
+        at[8] = record->rank;
+        at[9] = record->quality;
+        dmvad_put_u32(at + 10, record->frame);
+        dmvad_put_u32(at + 14, record->activity);
+        dmvad_put_u32(at + 18, record->spoke);
+        dmvad_put_u32(at + 22, record->born);
+    }
+}
+
 bool dmvad_record_read(dmvad_packet_t *packet, dmvad_record_t *record) {
     const uint8_t *at = packet->records;
     if (at == packet->records_end)
         return false;
-    unsigned kind = kind_at(at);
-    packet->records += record_bytes[packet->version - 1][kind];
-    record->kind = (uint8_t)kind;
-
-    if (!has_label(kind)) {
-        record->key = (dmvad_get_u16(at) | (uint32_t)at[2] << 16) >> KIND_BITS;
-        if (kind != DMVAD_RECORD_ASK)
-            record->frame = packet->frame - at[3];
-        if (kind == DMVAD_RECORD_NEWS)
-            record->activity = dmvad_get_u16(at + 4);
-        return true;
-    }
-    record->label = dmvad_get_u32(at + 1);
-    if (kind == DMVAD_RECORD_RETIRED) {
-        record->merged_into = dmvad_get_u32(at + 5);
-        return true;
-    }
-    record->host = dmvad_get_u16(at + 5);
-    record->term = at[7];
-    record->rank = at[8];
-    record->quality = at[9];
-    record->frame = dmvad_get_u32(at + 10);
-    record->activity = dmvad_get_u32(at + 14);
-    record->spoke = dmvad_get_u32(at + 18);
-    /* A version 1 node cannot hear of our talkers, so its own must be the ones that last. */
-    record->born = packet->version == 1 ? packet->frame - VERSION_1_AGE : dmvad_get_u32(at + 22);
+    record->kind = (uint8_t)kind_at(at);
+    packet->records += record_bytes[packet->version - 1][record->kind];
+    if (has_label(record->kind))
+        read_labelled(at, packet, record);
+    else
+        read_keyed(at, packet->frame, record);
     return true;
 }
 
+/* The record's kind, or that of its short form if that loses nothing. */
+static unsigned shortest_kind(const dmvad_record_t *record, uint32_t now) {
+    uint16_t activity = (uint16_t)record->activity;
+    if (record->kind == DMVAD_RECORD_NEWS && now - record->frame < IS_START &&
+        (activity == START_ACTIVITY || activity == END_ACTIVITY))
+        return SHORT_NEWS;
+    bool as_found = record->host == dmvad_label_finder(record->label) && !record->term &&
+                    record->born == birth_in_label(record->label, now);
+    bool fits = now - record->frame <= UINT8_MAX && now - record->spoke <= UINT8_MAX &&
+                record->activity == activity;
+    return record->kind == DMVAD_RECORD_TALKER && as_found && fits ? SHORT_TALKER : record->kind;
+}
+
 bool dmvad_draft_record(dmvad_draft_t *draft, const dmvad_record_t *record) {
-    unsigned kind = record->kind;
+    unsigned kind = shortest_kind(record, draft->frame);
     size_t length = record_bytes[DMVAD_PACKET_VERSION - 1][kind];
     if (draft->length + length > draft->limit - DMVAD_CHECKSUM_BYTES)
         return false;
-    uint8_t *at = draft->bytes + draft->length;
+    if (has_label(kind))
+        write_labelled(draft->bytes + draft->length, kind, draft->frame, record);
+    else
+        write_keyed(draft->bytes + draft->length, kind, draft->frame, record);
     draft->length += length;
-
-    if (!has_label(kind)) {
-        uint32_t head = record->key << KIND_BITS | kind;
-        dmvad_put_u16(at, (uint16_t)head);
-        at[2] = (uint8_t)(head >> 16);
-        if (kind != DMVAD_RECORD_ASK)
-            at[3] = (uint8_t)(draft->frame - record->frame);
-        if (kind == DMVAD_RECORD_NEWS)
-            dmvad_put_u16(at + 4, (uint16_t)record->activity);
-        return true;
-    }
-    at[0] = record->kind;
-    dmvad_put_u32(at + 1, record->label);
-    if (kind == DMVAD_RECORD_RETIRED) {
-        dmvad_put_u32(at + 5, record->merged_into);
-        return true;
-    }
-    dmvad_put_u16(at + 5, record->host);
-    at[7] = record->term;
-    at[8] = record->rank;
-    at[9] = record->quality;
-    dmvad_put_u32(at + 10, record->frame);
-    dmvad_put_u32(at + 14, record->activity);
-    dmvad_put_u32(at + 18, record->spoke);
-    dmvad_put_u32(at + 22, record->born);
     return true;
 }
 
