@@ -99,6 +99,19 @@ static void sleepers_send_little_and_wake_for_the_first_word(void) {
     }
 }
 
+static void a_node_that_starts_warm_still_switches_its_receiver_off(void) {
+    uint8_t saved[256];
+    start_chain(2, &(dmvad_radio_t){.duty_cycle = true});
+    size_t length = dmvad_node_save(mesh.stations[1].node, saved, sizeof saved);
+    mesh_stop(1);
+    mesh_start(1);
+    CHECK(dmvad_node_load(mesh.stations[1].node, saved, length) == 0);
+    mesh_run(SECONDS(3));
+    hush();
+    mesh_run(SECONDS(10));
+    CHECK(mesh.stations[1].off_steps * MESH_STEP > SECONDS(7));
+}
+
 static void sleepers_replace_a_host_and_take_it_back_in(void) {
     FOR_SETTINGS(radio) {
         start_chain(4, radio);
@@ -186,6 +199,7 @@ int main(void) {
     packed_shares_all_arrive_and_events_keep_their_times();
     staggered_nodes_send_at_different_times();
     sleepers_send_little_and_wake_for_the_first_word();
+    a_node_that_starts_warm_still_switches_its_receiver_off();
     sleepers_replace_a_host_and_take_it_back_in();
     loss_in_sleep_unseats_no_host();
     sleeping_networks_whose_receivers_take_turns_find_each_other();

@@ -62,7 +62,7 @@ void dmvad_gossip_restore(dmvad_gossip_t *gossip, int index, uint8_t grace) {
     dmvad_flood_t *flood = &gossip->floods[index];
     dmvad_flood_adopt(gossip, index, entry->quality);
     entry->frame = flood->frame = doubt_frame(gossip);
-    flood->doubted = entry->host != gossip->id;
+    flood->doubted = entry->label && entry->host != gossip->id;
     flood->grace = flood->doubted ? grace : 0;
 }
 
