@@ -30,7 +30,7 @@ include $(MPY_DIR)/py/dynruntime.mk
 
 CORE_SOURCES := $(filter-out %/float32.c,$(shell find ../src -name '*.c'))
 CORE_OBJECTS := $(CORE_SOURCES:../src/%.c=$(BUILD)/core/%.o) $(BUILD)/sealing.o $(BUILD)/memory.o
-HEADERS := $(shell find ../include ../src -name '*.h')
+HEADERS := module.h $(shell find ../include ../src -name '*.h')
 # The host's SIMD path picks its instructions through a writable global, which a module cannot have.
 CORE_FLAGS := $(CFLAGS) -O2 $(if $(filter x64,$(ARCH)),-DDMVAD_NO_SIMD)
 

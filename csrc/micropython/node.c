@@ -6,7 +6,7 @@
 #include "py/dynruntime.h"
 
 #include "dmvad/node.h"
-#include "sealing.h"
+#include "module.h"
 
 enum { EVENT_WORDS = 5 };
 
@@ -25,9 +25,9 @@ static dmvad_node_t *node_of(mp_obj_t self) {
     return ((node_obj_t *)MP_OBJ_TO_PTR(self))->node;
 }
 
-static size_t within(mp_int_t value, size_t least, size_t most, const char *complaint) {
-    if (value < 0 || (size_t)value < least || (size_t)value > most)
-        mp_raise_ValueError(complaint);
+static size_t within(mp_int_t value, size_t low, size_t high, const char *message) {
+    if (value < 0 || (size_t)value < low || (size_t)value > high)
+        mp_raise_ValueError(message);
     return (size_t)value;
 }
 
@@ -38,12 +38,6 @@ static mp_int_t optional(size_t count, const mp_obj_t *args, size_t index, size_
 
 static size_t backlog_of(size_t count, const mp_obj_t *args) {
     return within(optional(count, args, 2, 0), 0, SIZE_MAX, "backlog is negative");
-}
-
-static mp_buffer_info_t buffer_of(mp_obj_t object, int access) {
-    mp_buffer_info_t buffer;
-    mp_get_buffer_raise(object, &buffer, access);
-    return buffer;
 }
 
 static mp_obj_t node_new(const mp_obj_type_t *type, size_t count, size_t keywords,
@@ -212,10 +206,6 @@ static mp_obj_t node_load(mp_obj_t self, mp_obj_t from) {
     return mp_const_none;
 }
 static MP_DEFINE_CONST_FUN_OBJ_2(node_load_obj, node_load);
-
-static mp_map_elem_t method(qstr name, const void *function) {
-    return (mp_map_elem_t){MP_OBJ_NEW_QSTR(name), MP_OBJ_FROM_PTR(function)};
-}
 
 mp_obj_t mpy_init(mp_obj_fun_bc_t *self, size_t n_args, size_t n_kw, mp_obj_t *args) {
     MP_DYNRUNTIME_INIT_ENTRY

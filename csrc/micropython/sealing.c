@@ -5,7 +5,7 @@
  */
 #include "py/dynruntime.h"
 
-#include "sealing.h"
+#include "module.h"
 #include "sealing/ccm.h"
 
 #define BLOCK 16
@@ -30,12 +30,6 @@ static void copy(void *to, const void *from, size_t length) {
     mp_fun_table.memmove_(to, from, length);
 }
 
-static mp_buffer_info_t bytes_of(mp_obj_t object) {
-    mp_buffer_info_t buffer;
-    mp_get_buffer_raise(object, &buffer, MP_BUFFER_READ);
-    return buffer;
-}
-
 static int encrypt_block(void *context, const uint8_t in[BLOCK], uint8_t out[BLOCK]) {
     const platform_t *platform = context;
     const mp_obj_t in_place[] = {platform->block, platform->block};
@@ -47,8 +41,8 @@ static int encrypt_block(void *context, const uint8_t in[BLOCK], uint8_t out[BLO
 
 static int draw(void *context, uint8_t *out, size_t length) {
     const mp_obj_t count = MP_OBJ_NEW_SMALL_INT(length);
-    mp_buffer_info_t drawn =
-        bytes_of(mp_call_function_n_kw(((platform_t *)context)->random, 1, 0, &count));
+    mp_buffer_info_t drawn = buffer_of(
+        mp_call_function_n_kw(((platform_t *)context)->random, 1, 0, &count), MP_BUFFER_READ);
     if (drawn.len != length)
         mp_raise_ValueError("the generator gave the wrong number of bytes");
     copy(out, drawn.buf, length);
@@ -86,7 +80,7 @@ static mp_obj_t sealer_new(const mp_obj_type_t *type, size_t count, size_t keywo
 }
 
 static mp_obj_t sealer_seal(mp_obj_t self, mp_obj_t from) {
-    mp_buffer_info_t packet = bytes_of(from);
+    mp_buffer_info_t packet = buffer_of(from, MP_BUFFER_READ);
     uint8_t *datagram = m_malloc(packet.len + DMVAD_SEAL_BYTES);
     return result_of(datagram,
                      dmvad_sealer_seal(sealer_of(self), packet.buf, packet.len, datagram));
@@ -95,7 +89,7 @@ static MP_DEFINE_CONST_FUN_OBJ_2(sealer_seal_obj, sealer_seal);
 
 static mp_obj_t sealer_open(mp_obj_t self, mp_obj_t from) {
     dmvad_sealer_t *sealer = sealer_of(self);
-    mp_buffer_info_t datagram = bytes_of(from);
+    mp_buffer_info_t datagram = buffer_of(from, MP_BUFFER_READ);
     uint8_t *packet = m_malloc(datagram.len + 1), reply[DMVAD_SEAL_REPLY_MAX];
     mp_obj_t opened[2];
     opened[0] = result_of(packet, dmvad_sealer_open(sealer, datagram.buf, datagram.len, packet));
@@ -115,7 +109,8 @@ static mp_obj_t apply_ccm(size_t count, const mp_obj_t *args) {
     (void)count;
     platform_t platform;
     const dmvad_cipher_t cipher = cipher_over(&platform, args[0], mp_const_none);
-    mp_buffer_info_t nonce = bytes_of(args[1]), text = bytes_of(args[2]);
+    mp_buffer_info_t nonce = buffer_of(args[1], MP_BUFFER_READ),
+                     text = buffer_of(args[2], MP_BUFFER_READ);
     if (nonce.len != DMVAD_CCM_NONCE)
         mp_raise_ValueError("the nonce must have 13 bytes");
     const dmvad_ccm_t ccm = {&cipher, nonce.buf, NULL, 0};
@@ -128,14 +123,10 @@ static mp_obj_t apply_ccm(size_t count, const mp_obj_t *args) {
 }
 static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(apply_ccm_obj, 4, 4, apply_ccm);
 
-static mp_map_elem_t entry(qstr name, const void *function) {
-    return (mp_map_elem_t){MP_OBJ_NEW_QSTR(name), MP_OBJ_FROM_PTR(function)};
-}
-
 void sealing_define(void) {
-    sealer_methods[0] = entry(MP_QSTR_seal, &sealer_seal_obj);
-    sealer_methods[1] = entry(MP_QSTR_open, &sealer_open_obj);
-    sealer_methods[2] = entry(MP_QSTR_refused, &sealer_refused_obj);
+    sealer_methods[0] = method(MP_QSTR_seal, &sealer_seal_obj);
+    sealer_methods[1] = method(MP_QSTR_open, &sealer_open_obj);
+    sealer_methods[2] = method(MP_QSTR_refused, &sealer_refused_obj);
 
     sealer_type.base.type = (void *)&mp_type_type;
     sealer_type.name = MP_QSTR__Sealer;

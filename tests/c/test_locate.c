@@ -5,10 +5,10 @@
 
 #include "check.h"
 #include "locate/dacmee.h"
+#include "locate/kernels.h"
 #include "locate/lappo.h"
 #include "locate/ncut.h"
 #include "locate/pencil.h"
-#include "locate/whole.h"
 
 enum { NODES = 3, MICROPHONES = 2, BINS = 2, COLUMNS = 4, FRAMES = 40, COMPONENTS = 4 };
 enum { CHANNELS = NODES * MICROPHONES, SIZE = 12 };

@@ -2,7 +2,7 @@
  * are tested from Python. */
 #include "check.h"
 #include "dmvad/stft.h"
-#include "unmix/whole.h"
+#include "unmix/kernels.h"
 
 enum { FRAMES = 72, CHANNELS = 4, VALUES = FRAMES * CHANNELS, HISTORY = 24, KEPT = 32 };
 

@@ -18,7 +18,7 @@
 #define DMVAD_PAPER_TALKERS 8
 #define DMVAD_PAPER_MICROPHONES 20 /* the most on one node */
 #define DMVAD_PAPER_MIN_WINDOW 32
-#define DMVAD_PAPER_LEAST_WINDOW DMVAD_PAPER_MIN_WINDOW
+#define DMVAD_PAPER_LEAST_WINDOW DMVAD_PAPER_MIN_WINDOW /* an older name */
 
 typedef struct {
     /* The frames that are clustered: the last `window`, or with 0 a sample of all so far (the

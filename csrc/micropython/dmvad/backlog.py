@@ -12,7 +12,7 @@ class Backlog:
 
     def __init__(self) -> None:
         self._read_at: int | None = None
-        self._late = self._least_late = self._samples = 0
+        self._late = self._min_late = self._samples = 0
 
     def after_reading(self, samples: int) -> int:
         now = time.ticks_us()
@@ -22,9 +22,9 @@ class Backlog:
         self._read_at = now
 
         # Lateness that lasts a second is not a queue, but a slow audio clock or lost audio.
-        self._least_late = min(self._least_late, self._late)
+        self._min_late = min(self._min_late, self._late)
         self._samples += samples
         if self._samples >= SAMPLE_RATE:
-            self._late -= self._least_late
-            self._least_late, self._samples = self._late, 0
+            self._late -= self._min_late
+            self._min_late, self._samples = self._late, 0
         return self._late // _HALF_MICROSECONDS_PER_SAMPLE

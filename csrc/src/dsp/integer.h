@@ -18,6 +18,10 @@ static inline int dmvad_clamp(int x, int low, int high) {
     return x < low ? low : x > high ? high : x;
 }
 
+static inline int16_t dmvad_saturate16(int32_t x) {
+    return (int16_t)dmvad_clamp(x, INT16_MIN, INT16_MAX);
+}
+
 static inline int dmvad_abs(int x) {
     return x < 0 ? -x : x;
 }

@@ -3,12 +3,12 @@
  * The including file defines PATH(name), PATH_CODE (attributes for its functions), BAND_LOOP (a
  * hint to unroll, or nothing), `frame_t`, and:
  *
- *     survey_t mix(frame_t *, pcm, microphones, stride)    sum the microphones
- *     void weigh(frame_t *, scaling_t, const pair_t *)     scale, remove the mean and window
- *     power_t sum_powers(const frame_t *)                  of the windowed samples
- *     void transform(frame_t *)                            dmvad_rfft
+ *     statistics_t mix(frame_t *, pcm, microphones, stride)     sum the microphones
+ *     void apply_window(frame_t *, scaling_t, const pair_t *)   after scaling and removing the mean
+ *     power_t sum_powers(const frame_t *)                       of the windowed samples
+ *     void transform(frame_t *)                                 dmvad_rfft
  *     complex_t bin(const frame_t *, int k)
- *     void prepare_powers(frame_t *, int bins)             before the next two are called
+ *     void prepare_powers(frame_t *, int bins)                  before the next two are called
  *     power_t bin_power(const frame_t *, int k)
  *     power_t band_power(const frame_t *, int first, int end)
  */
@@ -24,9 +24,9 @@ static const uint8_t band_edges[DMVAD_BANDS + 1] = {3,  7,  12, 17,  23,  30,  3
 PATH_CODE void PATH(levels)(const int16_t *pcm, int microphones, ptrdiff_t stride,
                             dmvad_levels_t *levels) {
     frame_t frame;
-    survey_t survey = mix(&frame, pcm, microphones, stride);
-    scaling_t scaling = choose_scaling(&survey, microphones);
-    weigh(&frame, scaling, DMVAD_ARITH(dmvad_sine_window));
+    statistics_t statistics = mix(&frame, pcm, microphones, stride);
+    scaling_t scaling = choose_scaling(&statistics, microphones);
+    apply_window(&frame, scaling, DMVAD_ARITH(dmvad_sine_window));
     transform(&frame);
     prepare_powers(&frame, band_edges[DMVAD_BANDS]);
 
@@ -37,14 +37,14 @@ PATH_CODE void PATH(levels)(const int16_t *pcm, int microphones, ptrdiff_t strid
             level(band_power(&frame, band_edges[band], band_edges[band + 1]), offset);
     for (int i = 0; i < DMVAD_FINE_BINS; i++)
         levels->fine[i] = level(bin_power(&frame, FIRST_FINE_BIN + i), offset);
-    levels->clipped = survey.clipped;
+    levels->clipped = statistics.clipped;
 }
 
 /* Returns the exponent of the windowed samples. */
 PATH_CODE DMVAD_INLINE int hann_frame(frame_t *frame, const int16_t *pcm, ptrdiff_t stride) {
-    survey_t survey = mix(frame, pcm, 1, stride);
-    scaling_t scaling = choose_scaling(&survey, 1);
-    weigh(frame, scaling, DMVAD_ARITH(dmvad_hann_window));
+    statistics_t statistics = mix(frame, pcm, 1, stride);
+    scaling_t scaling = choose_scaling(&statistics, 1);
+    apply_window(frame, scaling, DMVAD_ARITH(dmvad_hann_window));
     return scaling.exponent;
 }
 
@@ -76,7 +76,7 @@ PATH_CODE int PATH(stft)(const int16_t *pcm, ptrdiff_t stride, const uint16_t *b
     uint32_t magnitudes = 0;
     for (int i = 0; i < count; i++) {
         complex_t z = bin(&frame, bins[i]);
-        magnitudes |= (uint32_t)((z.re < 0 ? -z.re : z.re) | (z.im < 0 ? -z.im : z.im));
+        magnitudes |= (uint32_t)(dmvad_abs(z.re) | dmvad_abs(z.im));
     }
     int bits = dmvad_bit_length(magnitudes);
     for (int i = 0; i < count; i++) {

@@ -24,28 +24,27 @@ DMVAD_OUTLINE bool reaches_full_scale(const int16_t *pcm, int microphones, ptrdi
     return false;
 }
 
-/* What is gathered on the way through a frame. */
 typedef struct {
     int32_t even_total, odd_total;
-    uint32_t changes;
-} tally_t;
+    uint32_t changes; /* the OR of every sample's sign_changes */
+} totals_t;
 
-DMVAD_INLINE void keep(complex_t *z, int32_t even, int32_t odd, tally_t *tally) {
-    tally->even_total += even;
-    tally->odd_total += odd;
+DMVAD_INLINE void store_point(complex_t *z, int32_t even, int32_t odd, totals_t *totals) {
+    totals->even_total += even;
+    totals->odd_total += odd;
     z->re = (real_t)even;
     z->im = (real_t)odd;
 }
 
 /* Two samples of 1 to 3 microphones that lie back to back are as many words. */
 DMVAD_INLINE void sum_packed_point(complex_t *z, const int16_t *pcm, int microphones,
-                                   tally_t *tally) {
+                                   totals_t *totals) {
     uint32_t words[3];
     int32_t samples[6];
     DMVAD_UNROLL
     for (int m = 0; m < microphones; m++) {
         words[m] = ((const dmvad_word_t *)pcm)[m];
-        tally->changes |= sign_changes(words[m]);
+        totals->changes |= sign_changes(words[m]);
 #if defined(__ARMEL__) /* there, unpacking a word is quicker than loading its halves */
         samples[2 * m] = (int16_t)words[m];
         samples[2 * m + 1] = (int32_t)words[m] >> 16;
@@ -65,66 +64,67 @@ DMVAD_INLINE void sum_packed_point(complex_t *z, const int16_t *pcm, int microph
         odd += samples[2 * microphones - 2] + samples[2 * microphones - 1];
 #endif
     }
-    keep(z, even, odd, tally);
+    store_point(z, even, odd, totals);
 }
 
-DMVAD_INLINE tally_t sum_packed(complex_t *z, const int16_t *pcm, int microphones) {
-    tally_t tally = {0, 0, 0};
+DMVAD_INLINE totals_t sum_packed(complex_t *z, const int16_t *pcm, int microphones) {
+    totals_t totals = {0, 0, 0};
     for (complex_t *end = z + POINTS; z != end; z += 4, pcm += 8 * microphones) {
         DMVAD_UNROLL
         for (int i = 0; i < 4; i++) {
             DMVAD_OPAQUE(pcm);
             DMVAD_OPAQUE(z);
-            sum_packed_point(z + i, pcm + 2 * i * microphones, microphones, &tally);
-            DMVAD_OPAQUE(tally.changes);
-            DMVAD_OPAQUE(tally.even_total);
-            DMVAD_OPAQUE(tally.odd_total);
+            sum_packed_point(z + i, pcm + 2 * i * microphones, microphones, &totals);
+            DMVAD_OPAQUE(totals.changes);
+            DMVAD_OPAQUE(totals.even_total);
+            DMVAD_OPAQUE(totals.odd_total);
         }
     }
-    return tally;
+    return totals;
 }
 
-DMVAD_INLINE int32_t add_sample(int32_t sum, int32_t sample, tally_t *tally) {
+DMVAD_INLINE int32_t add_sample(int32_t sum, int32_t sample, totals_t *totals) {
     sum += sample;
-    tally->changes |= sign_changes((uint32_t)sample);
+    totals->changes |= sign_changes((uint32_t)sample);
     DMVAD_OPAQUE(sum);
-    DMVAD_OPAQUE(tally->changes);
+    DMVAD_OPAQUE(totals->changes);
     return sum;
 }
 
-DMVAD_INLINE tally_t sum_strided(complex_t *z, const int16_t *pcm, int microphones,
-                                 ptrdiff_t stride) {
-    tally_t tally = {0, 0, 0};
+DMVAD_INLINE totals_t sum_strided(complex_t *z, const int16_t *pcm, int microphones,
+                                  ptrdiff_t stride) {
+    totals_t totals = {0, 0, 0};
     for (int n = 0; n < POINTS; n++) {
         const int16_t *first = pcm + 2 * n * stride, *second = first + stride;
         int32_t even = 0, odd = 0;
         for (int m = 0; m < microphones; m++) {
-            even = add_sample(even, first[m], &tally);
-            odd = add_sample(odd, second[m], &tally);
+            even = add_sample(even, first[m], &totals);
+            odd = add_sample(odd, second[m], &totals);
         }
-        keep(z + n, even, odd, &tally);
+        store_point(z + n, even, odd, &totals);
     }
-    return tally;
+    return totals;
 }
 
-DMVAD_OUTLINE survey_t mix(frame_t *frame, const int16_t *pcm, int microphones, ptrdiff_t stride) {
-    tally_t tally;
+DMVAD_OUTLINE statistics_t mix(frame_t *frame, const int16_t *pcm, int microphones,
+                               ptrdiff_t stride) {
+    totals_t totals;
     if (stride != microphones || microphones > 3 || !DMVAD_WORD_ALIGNED(pcm))
-        tally = microphones == 1 ? sum_strided(frame->z, pcm, 1, stride)
-                                 : sum_strided(frame->z, pcm, microphones, stride);
+        totals = microphones == 1 ? sum_strided(frame->z, pcm, 1, stride)
+                                  : sum_strided(frame->z, pcm, microphones, stride);
     else if (microphones == 1)
-        tally = sum_packed(frame->z, pcm, 1);
+        totals = sum_packed(frame->z, pcm, 1);
     else if (microphones == 2)
-        tally = sum_packed(frame->z, pcm, 2);
+        totals = sum_packed(frame->z, pcm, 2);
     else
-        tally = sum_packed(frame->z, pcm, 3);
-    int bits = dmvad_bit_length(((tally.changes | tally.changes >> 16) & 0xffff) >> 1);
+        totals = sum_packed(frame->z, pcm, 3);
+    int bits = dmvad_bit_length(((totals.changes | totals.changes >> 16) & 0xffff) >> 1);
     bool clipped = bits == 15 && reaches_full_scale(pcm, microphones, stride);
-    survey_t survey = {tally.even_total, tally.odd_total, bits, clipped};
-    return survey;
+    statistics_t statistics = {totals.even_total, totals.odd_total, bits, clipped};
+    return statistics;
 }
 
-DMVAD_OUTLINE void weigh(frame_t *frame, scaling_t scaling, const pair_t *window) {
+DMVAD_OUTLINE void apply_window(frame_t *frame, scaling_t scaling, const pair_t *window) {
     real_t gain = (real_t)(1 << scaling.shift), offset = -scaling.mean;
 #if !DMVAD_FLOAT
     DMVAD_OPAQUE(gain); /* a multiply-add is one instruction, a shift and a subtraction are two */

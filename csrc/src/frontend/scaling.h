@@ -10,7 +10,7 @@ typedef struct {
     int32_t even_total, odd_total; /* apart, each fits 32 bits with 255 microphones */
     int bits;                      /* every microphone's samples are in [-2^bits, 2^bits) */
     bool clipped;
-} survey_t;
+} statistics_t;
 
 /* A summed sample x enters the window as x * 2^shift - mean. */
 typedef struct {
@@ -20,14 +20,16 @@ typedef struct {
 } scaling_t;
 
 /* Removing the mean may double a sample, and the fixed window halves it again. */
-DMVAD_INLINE scaling_t choose_scaling(const survey_t *survey, int microphones) {
+DMVAD_INLINE scaling_t choose_scaling(const statistics_t *statistics, int microphones) {
     scaling_t scaling = {0, 0, 0};
 #if DMVAD_FLOAT
     (void)microphones;
-    scaling.mean = ((float)survey->even_total + (float)survey->odd_total) * (1.0f / DMVAD_HOP);
+    scaling.mean =
+        ((float)statistics->even_total + (float)statistics->odd_total) * (1.0f / DMVAD_HOP);
 #else
-    int64_t total = (int64_t)survey->even_total + survey->odd_total;
-    scaling.shift = FFT_SAMPLE_BITS - survey->bits - dmvad_bit_length((uint32_t)microphones - 1);
+    int64_t total = (int64_t)statistics->even_total + statistics->odd_total;
+    scaling.shift =
+        FFT_SAMPLE_BITS - statistics->bits - dmvad_bit_length((uint32_t)microphones - 1);
     scaling.mean = (int32_t)(total * (1 << scaling.shift) >> 9);
     scaling.exponent = 1 - scaling.shift;
 #endif
@@ -55,9 +57,7 @@ DMVAD_INLINE uint8_t level(power_t sum, int32_t offset) {
     /* The offset is negative, so a sum of 0 may read as a sum of 1 does. */
     int32_t log2_q8 = dmvad_log2_q8(sum);
 #endif
-    int32_t steps = (log2_q8 * STEPS_PER_LOG2_Q12 + offset) >> 20;
-    steps = steps < 0 ? 0 : steps;
-    return (uint8_t)(steps > 255 ? 255 : steps);
+    return (uint8_t)dmvad_clamp((log2_q8 * STEPS_PER_LOG2_Q12 + offset) >> 20, 0, UINT8_MAX);
 }
 
 #if !DMVAD_FLOAT
@@ -65,8 +65,7 @@ DMVAD_INLINE uint8_t level(power_t sum, int32_t offset) {
 DMVAD_INLINE int16_t mantissa(int32_t part, int bits) {
     int32_t rounded =
         bits > 15 ? (part + (1 << (bits - 16))) >> (bits - 15) : part * (1 << (15 - bits));
-    rounded = rounded < -INT16_MAX ? -INT16_MAX : rounded;
-    return (int16_t)(rounded > INT16_MAX ? INT16_MAX : rounded);
+    return (int16_t)dmvad_clamp(rounded, -INT16_MAX, INT16_MAX);
 }
 #endif
 

@@ -1,7 +1,7 @@
 /* How much of the same talkers two nodes hear, from the leading eigenvectors of each bin.
  *
  * `vectors` has a row of norm at most 1 per node, and `affinity` is nodes by nodes. A call does one
- * node's pairs with itself and the nodes before it, so is a slice.
+ * node's pairs with itself and the nodes before it, so that it fits a frame.
  */
 #ifndef DMVAD_LOCATE_AFFINITY_H
 #define DMVAD_LOCATE_AFFINITY_H

@@ -27,8 +27,8 @@ void dmvad_dacmee_start(dacmee_t *dacmee, int receiver_first, int receiver_rows,
     dacmee->step = 0;
 }
 
-/* Add what is new in an eigenvector, without the receiver's part. Where a leading one adds nothing
- * a later one takes its place, so a branch never loses a channel that it may need again. */
+/* Zero the receiver's part of an eigenvector, and orthonormalise it against the weights so far. If
+ * nothing is left, the next eigenvector takes its row, so that the number of channels stays. */
 static void take_direction(dacmee_t *dacmee, int rank) {
     matrix_t *weights = &dacmee->weights;
     const complex_t *vector = row_of(&dacmee->basis, (int)dacmee->eigen.order[rank]);

@@ -4,7 +4,7 @@
 
 enum { LAPPO_DRAW, LAPPO_PREPARE, LAPPO_FIT, LAPPO_DONE };
 enum { FOLDS = 10, ROWS_PER_FOLD = 100, PENALTIES = 24 };
-enum { WHOLE = FOLDS }; /* the moments of all rows come after the folds' */
+enum { ALL_FOLDS = FOLDS }; /* the moments of all rows come after the folds' */
 
 /* A row is the weights, ln z and a constant, scaled so that 1000 squares sum to about 1. */
 static int row_width(const lappo_t *lappo) {
@@ -28,8 +28,8 @@ void dmvad_lappo_place(lappo_t *lappo, dmvad_arena_t *arena, int max_values) {
 
 /* Noise spreads the eigenvalues by an amount that falls with the root of the snapshots. */
 static wide_t noise_ceiling(real_t smallest, int32_t snapshots) {
-    gain_t spread = dmvad_inverse_root(widen(real_of(snapshots, -28)));
-    real_t noise = smallest > 0 ? smallest : 0;
+    gain_t spread = dmvad_inverse_root(widen(from_count(snapshots)));
+    real_t noise = real_max(smallest, 0);
     return widen(noise) + wide_shifted(product(noise, spread.mantissa), spread.shift - 14 + 3);
 }
 
@@ -45,8 +45,7 @@ void dmvad_lappo_start(lappo_t *lappo, const real_t *values, int size, int32_t s
     }
 
     lappo->lasso.size = size;
-    for (int i = 0; i < (FOLDS + 1) * row_width(lappo) * row_width(lappo); i++)
-        lappo->moments[i] = 0;
+    dmvad_row_clear(lappo->moments, (FOLDS + 1) * row_width(lappo) * row_width(lappo));
     lappo->random = 0x9e3779b9;
     lappo->trials = trials;
     lappo->count = lappo->step = lappo->fold = 0;
@@ -72,19 +71,19 @@ static void draw_row(lappo_t *lappo, int fold) {
     row[n] = amplify(real_of(log_count - ((int32_t)lappo->trials << 16), -7 - 16), scale);
     row[n + 1] = real_of(1, -5);
 
-    real_t *part = moments_of(lappo, fold), *whole = moments_of(lappo, WHOLE);
+    real_t *part = moments_of(lappo, fold), *all = moments_of(lappo, ALL_FOLDS);
     for (int i = 0; i < width; i++)
         for (int j = 0; j <= i; j++) {
             real_t term = multiply(row[i], row[j]);
             part[j * width + i] = part[i * width + j] += term;
-            whole[j * width + i] = whole[i * width + j] += term;
+            all[j * width + i] = all[i * width + j] += term;
         }
 }
 
 static real_t training_moment(const lappo_t *lappo, int i, int j) {
     int at = i * row_width(lappo) + j;
-    real_t left_out = lappo->fold == WHOLE ? 0 : moments_of(lappo, lappo->fold)[at];
-    return moments_of(lappo, WHOLE)[at] - left_out;
+    real_t left_out = lappo->fold == ALL_FOLDS ? 0 : moments_of(lappo, lappo->fold)[at];
+    return moments_of(lappo, ALL_FOLDS)[at] - left_out;
 }
 
 /* Centring the moments takes the place of the unpenalised offset. */
@@ -107,7 +106,8 @@ static void prepare_fit(lappo_t *lappo) {
 static void start_penalty(lappo_t *lappo, int path_index) {
     real_t penalty = shifted(path_index & 1 ? REAL(0.70710678) : REAL(1), -(path_index >> 1));
     lappo->path_index = path_index;
-    dmvad_lasso_start(&lappo->lasso, lappo->fold == WHOLE ? penalty : multiply(penalty, REAL(0.9)));
+    dmvad_lasso_start(&lappo->lasso,
+                      lappo->fold == ALL_FOLDS ? penalty : multiply(penalty, REAL(0.9)));
 }
 
 static real_t held_out_error(lappo_t *lappo) {
@@ -117,12 +117,12 @@ static real_t held_out_error(lappo_t *lappo) {
     for (int i = 0; i < n; i++)
         residual[i] = -coefficients[i];
     residual[n] = REAL(1);
-    residual[n + 1] = narrow(dmvad_dot(coefficients, lappo->means, n)) - lappo->means[n];
+    residual[n + 1] = narrow(dmvad_row_dot(coefficients, lappo->means, n)) - lappo->means[n];
 
     const real_t *moments = moments_of(lappo, lappo->fold);
     wide_t error = 0;
     for (int i = 0; i < width; i++)
-        error += product(residual[i], narrow(dmvad_dot(moments + i * width, residual, width)));
+        error += product(residual[i], narrow(dmvad_row_dot(moments + i * width, residual, width)));
     return narrow(error);
 }
 
@@ -136,20 +136,21 @@ static real_t mean_error(const lappo_t *lappo, int path_index) {
 /* The largest penalty whose error is within one standard error of the least. */
 static int choose_penalty(const lappo_t *lappo) {
     int best = 0;
-    real_t least = mean_error(lappo, 0);
+    real_t min_error = mean_error(lappo, 0);
     for (int path_index = 1; path_index < PENALTIES; path_index++) {
         real_t error = mean_error(lappo, path_index);
-        if (error < least) {
-            least = error;
+        if (error < min_error) {
+            min_error = error;
             best = path_index;
         }
     }
     wide_t scatter = 0;
     for (int fold = 0; fold < FOLDS; fold++) {
-        real_t deviation = lappo->errors[best * FOLDS + fold] - least;
+        real_t deviation = lappo->errors[best * FOLDS + fold] - min_error;
         scatter += product(deviation, deviation);
     }
-    real_t limit = least + multiply(dmvad_root(scatter), REAL(0.10540926)); /* 1 / sqrt(10 * 9) */
+    real_t limit =
+        min_error + multiply(dmvad_root(scatter), REAL(0.10540926)); /* 1 / sqrt(10 * 9) */
     int path_index = 0;
     while (mean_error(lappo, path_index) > limit)
         path_index++;
@@ -157,7 +158,7 @@ static int choose_penalty(const lappo_t *lappo) {
 }
 
 static void finish_penalty(lappo_t *lappo) {
-    if (lappo->fold == WHOLE) {
+    if (lappo->fold == ALL_FOLDS) {
         for (int i = 0; i < lappo->lasso.size; i++)
             lappo->count += lappo->lasso.coefficients[i] > real_of(1, -16);
         lappo->stage = LAPPO_DONE;
@@ -185,7 +186,7 @@ bool dmvad_lappo_run(lappo_t *lappo, int32_t *budget) {
         case LAPPO_PREPARE:
             *budget -= width * (3 * width + 25) + 2 * PENALTIES * FOLDS;
             prepare_fit(lappo);
-            start_penalty(lappo, lappo->fold == WHOLE ? choose_penalty(lappo) : 0);
+            start_penalty(lappo, lappo->fold == ALL_FOLDS ? choose_penalty(lappo) : 0);
             lappo->stage = LAPPO_FIT;
             break;
         default:

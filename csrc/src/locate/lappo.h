@@ -8,8 +8,6 @@
 
 #include "locate/lasso.h"
 
-#define LAPPO_MAX_VALUES 64
-#define LAPPO_MAX_TRIALS 16
 #define LAPPO_TRIALS 7 /* calibrated; more trials per eigenvalue find weaker sources */
 
 typedef struct {
@@ -28,8 +26,8 @@ typedef struct {
 
 void dmvad_lappo_place(lappo_t *lappo, dmvad_arena_t *arena, int max_values);
 
-/* `values` fall, and sum to at most 4. They come from `snapshots` observations, which says how far
- * noise alone spreads them. `trials` is the multinomial's, per eigenvalue. */
+/* Up to 64 `values` fall, and sum to at most 4. They come from `snapshots` observations, which says
+ * how far noise alone spreads them. `trials`, up to 16, is the multinomial's per eigenvalue. */
 void dmvad_lappo_start(lappo_t *lappo, const real_t *values, int size, int32_t snapshots,
                        int trials);
 

@@ -2,13 +2,6 @@
 
 enum { MAX_ITERATIONS = 100, SETTLED_ORDER = -36 };
 
-wide_t dmvad_dot(const real_t *a, const real_t *b, int length) {
-    wide_t sum = 0;
-    for (int i = 0; i < length; i++)
-        sum += product(a[i], b[i]);
-    return sum;
-}
-
 void dmvad_lasso_place(lasso_t *lasso, dmvad_arena_t *arena, int size) {
     lasso->size = size;
     lasso->gram = dmvad_arena_take(arena, size * size, sizeof(real_t));
@@ -35,20 +28,19 @@ static bool descend(lasso_t *lasso) {
     real_t *b = lasso->coefficients, *d = lasso->direction;
     wide_t gain = 0, curvature = 0;
     for (int i = 0; i < n; i++) {
-        real_t downhill =
-            lasso->correlation[i] - lasso->penalty - narrow(dmvad_dot(lasso->gram + i * n, b, n));
+        real_t downhill = lasso->correlation[i] - lasso->penalty -
+                          narrow(dmvad_row_dot(lasso->gram + i * n, b, n));
         real_t move = multiply(lasso->step, downhill);
-        d[i] = move < -b[i] ? -b[i] : move;
+        d[i] = real_max(-b[i], move);
         gain += product(downhill, d[i]);
     }
     for (int i = 0; i < n; i++)
-        curvature += product(d[i], narrow(dmvad_dot(lasso->gram + i * n, d, n)));
+        curvature += product(d[i], narrow(dmvad_row_dot(lasso->gram + i * n, d, n)));
 
     /* On a quadratic the line search is exact, and so is the Barzilai-Borwein step. */
     real_t fraction = quotient_up_to(0, gain, curvature);
-    for (int i = 0; i < n; i++)
-        b[i] += multiply(fraction, d[i]);
-    wide_t length = dmvad_dot(d, d, n);
+    dmvad_row_add(b, d, fraction, n);
+    wide_t length = dmvad_row_dot(d, d, n);
     lasso->step = quotient_up_to(2, length, curvature);
     return order_of(length) > SETTLED_ORDER;
 }

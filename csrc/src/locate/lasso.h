@@ -7,8 +7,8 @@
 #ifndef DMVAD_LOCATE_LASSO_H
 #define DMVAD_LOCATE_LASSO_H
 
-#include "locate/arena.h"
-#include "locate/scalar.h"
+#include "dsp/arena.h"
+#include "locate/rows.h"
 
 typedef struct {
     int size;
@@ -20,12 +20,9 @@ typedef struct {
     int iterations_left;
 } lasso_t;
 
-#define dmvad_dot DMVAD_ARITH(dmvad_dot)
 #define dmvad_lasso_place DMVAD_ARITH(dmvad_lasso_place)
 #define dmvad_lasso_start DMVAD_ARITH(dmvad_lasso_start)
 #define dmvad_lasso_run DMVAD_ARITH(dmvad_lasso_run)
-
-wide_t dmvad_dot(const real_t *a, const real_t *b, int length);
 
 void dmvad_lasso_place(lasso_t *lasso, dmvad_arena_t *arena, int size);
 void dmvad_lasso_start(lasso_t *lasso, real_t penalty);

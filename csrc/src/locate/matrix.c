@@ -31,11 +31,9 @@ static void rescale(matrix_t *matrix, int exponent) {
 void dmvad_normalise(matrix_t *matrix) {
     int size = matrix->rows * matrix->columns;
     real_t largest = 0;
-    for (int i = 0; i < size; i++) {
-        real_t re = absolute(matrix->at[i].re), im = absolute(matrix->at[i].im);
-        largest = re > largest ? re : largest;
-        largest = im > largest ? im : largest;
-    }
+    for (int i = 0; i < size; i++)
+        largest =
+            real_max(real_max(absolute(matrix->at[i].re), absolute(matrix->at[i].im)), largest);
     int order = order_of(widen(largest));
     if (order == ORDER_OF_ZERO) {
         matrix->exponent = EXPONENT_OF_ZERO;
@@ -69,8 +67,8 @@ bool dmvad_orthonormalise_row(matrix_t *matrix, int row) {
             const complex_t *u = row_of(matrix, i);
             complex_t along = dmvad_inner(v, u, n);
             for (int j = 0; j < n; j++) {
-                v[j].re -= narrow(product(along.re, u[j].re) - product(along.im, u[j].im));
-                v[j].im -= narrow(product(along.re, u[j].im) + product(along.im, u[j].re));
+                complex_t part = complex_multiply(along, u[j]);
+                v[j] = (complex_t){v[j].re - part.re, v[j].im - part.im};
             }
         }
         wide_t energy = 0;

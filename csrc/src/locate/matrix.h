@@ -2,12 +2,12 @@
  *
  * A *normalised* matrix has a Frobenius norm from 1 to 2, or is zero. Then its product with
  * another such matrix, or with a unitary one, stays in range. Sums of products are wide and are
- * rounded once. Each function does one row, or is linear in the matrix's size, so is a slice.
+ * rounded once. Each function does one row, or is linear in the matrix's size, so fits a frame.
  */
 #ifndef DMVAD_LOCATE_MATRIX_H
 #define DMVAD_LOCATE_MATRIX_H
 
-#include "locate/arena.h"
+#include "dsp/arena.h"
 #include "locate/scalar.h"
 
 #define EXPONENT_OF_ZERO (-1000)
@@ -40,7 +40,7 @@ complex_t dmvad_inner(const complex_t *a, const complex_t *b, int length);
 /* out = weights * matrix, in the matrix's exponent. */
 void dmvad_combine_rows(complex_t *out, const complex_t *weights, const matrix_t *matrix);
 
-/* Takes any mantissas but -8. */
+/* The mantissas may have any value above -8. */
 void dmvad_normalise(matrix_t *matrix);
 
 /* Copy `rows` below the last row of `stack`, which must have room. The larger exponent stays. */

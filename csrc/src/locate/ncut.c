@@ -51,7 +51,7 @@ void dmvad_ncut_start(ncut_t *ncut, int nodes, int wanted) {
             break;
         ncut->labels[node] = 0;
     }
-    ncut->wanted = wanted < admitted ? wanted : admitted;
+    ncut->wanted = dmvad_min(wanted, admitted);
     ncut->clusters = admitted > 0;
     ncut->examined = ncut->next_examined = 0;
     ncut->stage = ncut->wanted > 1 ? NCUT_GATHER : NCUT_SPLIT;
@@ -82,10 +82,10 @@ static void scale_row(ncut_t *ncut, int i) {
 
 static void sort_by_fiedler_vector(ncut_t *ncut) {
     const complex_t *vector = row_of(&ncut->basis, (int)ncut->eigen.order[1]);
-    real_t least = ncut->degrees[0];
+    real_t min_degree = ncut->degrees[0];
     for (int i = 1; i < ncut->size; i++)
-        least = ncut->degrees[i] < least ? ncut->degrees[i] : least;
-    int headroom = dmvad_inverse_root(widen(least)).shift;
+        min_degree = real_min(ncut->degrees[i], min_degree);
+    int headroom = dmvad_inverse_root(widen(min_degree)).shift;
 
     for (int i = 0; i < ncut->size; i++) {
         gain_t gain = dmvad_inverse_root(widen(ncut->degrees[i]));
@@ -106,7 +106,7 @@ static void sort_by_fiedler_vector(ncut_t *ncut) {
 static void find_best_cut(ncut_t *ncut) {
     int n = ncut->size, best = 0;
     wide_t cut = 0, near_volume = 0, far_volume = 0;
-    real_t least = INDIVISIBLE;
+    real_t min_cost = INDIVISIBLE;
     for (int i = 0; i < n; i++)
         far_volume += widen(ncut->degrees[i]);
     for (int i = 0; i < n - 1; i++) {
@@ -117,8 +117,8 @@ static void find_best_cut(ncut_t *ncut) {
             far_volume -= weight;
         }
         real_t cost = dmvad_ratio(cut, near_volume) + dmvad_ratio(cut, far_volume);
-        if (cost < least) {
-            least = cost;
+        if (cost < min_cost) {
+            min_cost = cost;
             best = i;
         }
     }
@@ -132,19 +132,19 @@ static void finish_examining(ncut_t *ncut, real_t connectivity) {
     ncut->examined = ncut->next_examined;
 }
 
-static void split_loosest(ncut_t *ncut) {
-    int loosest = 0;
+static void split_least_connected(ncut_t *ncut) {
+    int weakest = 0;
     for (int cluster = 1; cluster < ncut->clusters; cluster++)
-        if (ncut->connectivity[cluster] < ncut->connectivity[loosest])
-            loosest = cluster;
+        if (ncut->connectivity[cluster] < ncut->connectivity[weakest])
+            weakest = cluster;
     for (int node = 0; node < ncut->nodes; node++)
-        if (ncut->labels[node] == loosest && ncut->beyond_cut[node])
+        if (ncut->labels[node] == weakest && ncut->beyond_cut[node])
             ncut->labels[node] = ncut->clusters;
-    ncut->examined = loosest;
+    ncut->examined = weakest;
     ncut->next_examined = ncut->clusters++;
 }
 
-static void dismiss_far_nodes(ncut_t *ncut) {
+static void make_far_nodes_dummies(ncut_t *ncut) {
     for (int cluster = 0; cluster < ncut->clusters; cluster++) {
         ncut->leaders[cluster] = strongest(ncut, cluster);
         real_t near = multiply(NEAR, strength(ncut, ncut->leaders[cluster]));
@@ -187,10 +187,10 @@ bool dmvad_ncut_run(ncut_t *ncut, int32_t *budget) {
         default:
             *budget -= 2 * ncut->nodes * ncut->wanted;
             if (ncut->clusters < ncut->wanted)
-                split_loosest(ncut);
+                split_least_connected(ncut);
             ncut->stage = ncut->clusters < ncut->wanted ? NCUT_GATHER : NCUT_DONE;
             if (ncut->stage == NCUT_DONE)
-                dismiss_far_nodes(ncut);
+                make_far_nodes_dummies(ncut);
         }
     }
     return ncut->stage == NCUT_DONE;

@@ -2,7 +2,7 @@
 
 #include "dsp/integer.h"
 
-#define DECIBEL 21771
+#define DECIBEL 21771 /* in 65536ths of a doubling of power */
 #define MEAN_STEPS 64
 /* Speech is three onsets in quick succession; a gain step makes one. */
 #define ONSET_WEIGHT 512
@@ -10,8 +10,7 @@
 
 void dmvad_onsets_init(onsets_t *onsets, int bins) {
     /* Over 8 bins, the smoothed rise of any steady Gaussian noise has a deviation of 0.8 dB. It
-     * falls with the root of their number. These are tenths of a decibel for 1, 2, 4, 8 and 16
-     * bins. */
+     * falls with the root of their number. In tenths of a dB, for 1, 2, 4, 8 and 16 bins: */
     static const uint8_t onset[] = {127, 90, 64, 45, 32};
     int octave = dmvad_bit_length((uint32_t)dmvad_clamp(bins, 1, 16)) - 1;
     *onsets = (onsets_t){.threshold = onset[octave] * DECIBEL / 10, .quiet_steps = UINT32_MAX};

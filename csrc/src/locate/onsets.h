@@ -1,4 +1,4 @@
-/* The no-speech test: syllables make the level leap again and again, and steady noise does not.
+/* The no-speech test: speech has repeated onsets of level, and steady noise has none.
  *
  * Each bin's level is compared with its own recent mean, in decibels, so neither the gain nor the
  * colour of the noise matters. It is all integer, and serves both arithmetics.

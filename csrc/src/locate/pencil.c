@@ -17,12 +17,12 @@ void dmvad_pencil_start(pencil_t *pencil, matrix_t *a, matrix_t *b, matrix_t *ba
 static void whitening_transform(matrix_t *b, const matrix_t *u) {
     const real_t negligible = real_of(1, -20);
     int n = b->rows, odd = b->exponent & 1;
-    real_t least = REAL(2);
+    real_t min_value = REAL(2);
     for (int i = 0; i < n; i++) {
         real_t value = row_of(b, i)[i].re;
-        least = value > negligible && value < least ? value : least;
+        min_value = value > negligible && value < min_value ? value : min_value;
     }
-    int headroom = dmvad_inverse_root(wide_shifted(widen(least), odd)).shift + 1;
+    int headroom = dmvad_inverse_root(wide_shifted(widen(min_value), odd)).shift + 1;
 
     for (int i = 0; i < n; i++) {
         real_t value = row_of(b, i)[i].re;

@@ -1,4 +1,4 @@
-/* The numbers that the locating kernels are written over, once for both arithmetics.
+/* The numbers that the paper's kernels are written over, once for both arithmetics.
  *
  * In fixed point a real_t is Q28, below 8 in magnitude, and a wide_t is Q56, below 128. Nothing
  * saturates: data is scaled by powers of two, kept beside it, so that no sum can leave the range.
@@ -131,12 +131,30 @@ static inline real_t absolute(real_t x) {
     return x < 0 ? -x : x;
 }
 
+static inline real_t real_min(real_t a, real_t b) {
+    return a < b ? a : b;
+}
+
+static inline real_t real_max(real_t a, real_t b) {
+    return a > b ? a : b;
+}
+
+/* A count, as the real_t whose products stay exact: 2^-28 each. */
+static inline real_t from_count(int count) {
+    return real_of(count, -28);
+}
+
 static inline real_t amplify(real_t x, gain_t gain) {
     return narrow(wide_shifted(product(x, gain.mantissa), gain.shift));
 }
 
 static inline complex_t conjugate(complex_t z) {
     return (complex_t){z.re, -z.im};
+}
+
+static inline complex_t complex_multiply(complex_t a, complex_t b) {
+    return (complex_t){narrow(product(a.re, b.re) - product(a.im, b.im)),
+                       narrow(product(a.re, b.im) + product(a.im, b.re))};
 }
 
 static inline complex_t complex_shifted(complex_t z, int shift) {
@@ -161,5 +179,9 @@ gain_t dmvad_inverse_root(wide_t x);
 real_t dmvad_root(wide_t x);
 /* numerator / x, which must be at most 7 in magnitude. */
 real_t dmvad_ratio(wide_t numerator, wide_t x);
+
+static inline real_t reciprocal(int count) {
+    return dmvad_ratio(widen(from_count(1)), widen(from_count(count)));
+}
 
 #endif

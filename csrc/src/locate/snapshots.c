@@ -17,17 +17,12 @@ typedef struct {
     ptrdiff_t stride;
 } half_t;
 
-static complex_t turned(complex_t z, complex_t by) {
-    return (complex_t){narrow(product(z.re, by.re) - product(z.im, by.im)),
-                       narrow(product(z.re, by.im) + product(z.im, by.re))};
-}
-
 static void fill_tables(snapshots_t *snapshots) {
     const complex_t step = {REAL(0.9999247018391445), REAL(-0.012271538285719925)};
     complex_t phase = {REAL(1), 0}; /* exp(-2 pi i n / DMVAD_HOP) */
-    for (int n = 0; n < HALF; n++, phase = turned(phase, step)) {
+    for (int n = 0; n < HALF; n++, phase = complex_multiply(phase, step)) {
         snapshots->window[n] = shifted(REAL(1) - phase.re, -1);
-        snapshots->twiddles[n] = turned(phase, phase);
+        snapshots->twiddles[n] = complex_multiply(phase, phase);
     }
 }
 
@@ -84,8 +79,9 @@ static void transform(const snapshots_t *snapshots, half_t first, half_t second,
     }
     for (int bin = 0; bin < snapshots->bins; bin++) {
         uint32_t periods = (uint32_t)(FIRST_PERIODS + bin);
-        complex_t unslip = snapshots->twiddles[periods * snapshots->shift % HALF];
-        bins[bin] = turned(correlate(terms[periods % 2], snapshots->twiddles, periods), unslip);
+        complex_t slip_correction = snapshots->twiddles[periods * snapshots->shift % HALF];
+        bins[bin] = complex_multiply(correlate(terms[periods % 2], snapshots->twiddles, periods),
+                                     slip_correction);
     }
 }
 
@@ -194,7 +190,7 @@ void dmvad_snapshots_read(const snapshots_t *snapshots, int bin, matrix_t *out) 
     int size = snapshots->microphones * snapshots->columns, order = ORDER_OF_ZERO;
     const wide_t *sums = snapshots->sums + 2 * bin * size;
     for (int i = 0; i < 2 * size; i++)
-        order = order_of(sums[i]) > order ? order_of(sums[i]) : order;
+        order = dmvad_max(order_of(sums[i]), order);
     for (int i = 0; i < size; i++)
         out->at[i] = (complex_t){narrow(wide_shifted(sums[2 * i], -order)),
                                  narrow(wide_shifted(sums[2 * i + 1], -order))};

@@ -1,10 +1,10 @@
 /* What one node observes for locating: a few bins of long frames, folded into a fixed size.
  *
  * A talker is one eigenvector only if a frame is much longer than the delays between nodes. Hann
- * frames at half overlap sum to a constant, so weighted sums of their even bins are
- * those of a triangular frame of 512 ms, every 256 ms. Snapshot j is added to column j modulo
- * `columns`, with a sign that depends on j alone. All nodes fold alike and the sum is linear, so
- * the columns have the covariance of the snapshots, however long the recording.
+ * frames at half overlap sum to a constant, so weighted sums of their even bins are those of a
+ * triangular frame of 512 ms, every 256 ms. Snapshot j is added to column j modulo `columns`, with
+ * a sign that depends on j alone. All nodes fold alike and the sum is linear, so the columns have
+ * the covariance of the snapshots, however long the recording.
  */
 #ifndef DMVAD_LOCATE_SNAPSHOTS_H
 #define DMVAD_LOCATE_SNAPSHOTS_H
@@ -17,7 +17,7 @@
 
 typedef struct {
     int microphones, bins, columns;
-    wide_t *sums; /* bins * microphones * columns * 2; good for years at full scale */
+    wide_t *sums; /* bins * microphones * columns * 2; years of full scale do not overflow them */
     int16_t *half_frames;
     complex_t *twiddles; /* one period in half a hop */
     real_t *window;      /* the rising half of a Hann window */

@@ -3,20 +3,15 @@
 #include "node/state.h"
 
 #define JUMP_FRAMES 4       /* a clock this far ahead is adopted at once; less is slipped */
-#define LONG_WAIT_FRAMES 64 /* how long one late share makes the node wait longer for all */
+#define LONG_WAIT_FRAMES 64 /* for which one late share lengthens the wait for every frame */
 
 static uint16_t tick(const dmvad_node_t *node, size_t backlog) {
     return (uint16_t)(node->framer.taken + backlog);
 }
 
 static void fill_beacon(dmvad_node_t *node, dmvad_beacon_t *beacon, size_t backlog) {
-    const dmvad_place_t *place = &node->tree.place;
     *beacon =
-        (dmvad_beacon_t){.root_birth = place->root_birth,
-                         .root = place->root,
-                         .heartbeat = place->heartbeat,
-                         .parent = place->parent,
-                         .depth = place->depth,
+        (dmvad_beacon_t){.route = node->tree.route,
                          .tick = tick(node, backlog),
                          .edge = node->framer.edge,
                          .generation = (uint8_t)(node->tree.birth + node->counters.clock_jumps)};
@@ -31,7 +26,7 @@ static void fill_beacon(dmvad_node_t *node, dmvad_beacon_t *beacon, size_t backl
     }
 }
 
-/* Returns false if the node sleeps and has nothing to say. */
+/* Returns false if the node sleeps and has nothing to send. */
 static bool write_frame(dmvad_node_t *node, dmvad_draft_t *draft, size_t backlog) {
     dmvad_beacon_t beacon;
     bool has_beacon = node->beacon_due;
@@ -85,7 +80,7 @@ static int refuse(uint32_t *counter, int error) {
     return error;
 }
 
-/* The clock that has run longest wins, so frame numbers only rise and can reveal a replay. */
+/* The clock that has run longest wins, so frame numbers only rise and reveal a replay. */
 static void follow_later_clock(dmvad_node_t *node, uint32_t ended, size_t backlog) {
     uint32_t capturing = node->framer.frame + (uint32_t)((node->framer.fill + backlog) / DMVAD_HOP);
     int32_t lead = dmvad_frames_between(capturing, ended + 1);

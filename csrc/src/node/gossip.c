@@ -1,10 +1,10 @@
 #include "node/gossip.h"
 
-#include "dsp/target.h"
+#include "dsp/integer.h"
 #include "node/framer.h"
 
 /* In frames. */
-#define DOUBT_BACKDATE 5 /* any host's decisions are newer than this, its lag and a packet */
+#define DOUBT_BACKDATE 5 /* with the lag and a packet: older than a running host's decisions */
 #define GRACE 8          /* beyond the round trip to the host */
 #define OWN_DELAY_HOLD 32
 
@@ -47,7 +47,7 @@ void dmvad_flood_doubt(dmvad_gossip_t *gossip, dmvad_flood_t *flood, uint32_t fr
     if (!flood->doubted) {
         int hops = flood->delay > gossip->lag ? flood->delay - gossip->lag : 1;
         int grace = flood->host ? GRACE + 2 * hops + 2 * gossip->hop_pause : 1;
-        flood->grace = (uint8_t)(grace < UINT8_MAX ? grace : UINT8_MAX);
+        flood->grace = (uint8_t)(dmvad_min(grace, UINT8_MAX));
         flood->doubted = true;
     }
     flood->frame = frame;
@@ -66,7 +66,7 @@ void dmvad_gossip_restore(dmvad_gossip_t *gossip, int index, uint8_t grace) {
     flood->grace = flood->doubted ? grace : 0;
 }
 
-/* An orphan is only forgotten here, since its host may live on beyond a split. */
+/* An orphan gets no tombstone, since its host may still run on the other side of a split. */
 static void note_retirement(dmvad_gossip_t *gossip, dmvad_flood_t *flood, uint32_t merged_into) {
     if (merged_into || !flood->doubted || flood->grace)
         dmvad_tombstones_add(&gossip->tombstones, flood->label, merged_into,

@@ -3,8 +3,9 @@
  * Only changes travel. Each node passes a change on once, which also acknowledges it, and repeats
  * it while a neighbour has not done so. A slow round of whole entries repairs the rest.
  *
- * There are no heartbeats for talkers. A node that loses the neighbour who brought a talker's news
- * spreads a doubt. A living host answers that with news, and otherwise the talker is an orphan.
+ * *News* is a talker's latest decisions. There are no heartbeats for talkers: a node that loses the
+ * neighbour who brought the news spreads a *doubt* that the host is running. A running host answers
+ * with news. Otherwise the talker becomes an *orphan*, whom another node may claim.
  *
  * gossip.c follows this node's own roster and writes records; gossip_receive.c takes in the
  * others'.
@@ -44,15 +45,15 @@ typedef struct {
     dmvad_flood_t *floods;
     dmvad_tombstones_t tombstones;
     const dmvad_neighbours_t *neighbours;
-    uint32_t now;    /* the frame being captured */
-    uint32_t asking; /* a key plus 1, or 0 */
-    uint32_t no_room;
+    uint32_t now;     /* the frame being captured */
+    uint32_t asking;  /* an unknown key to ask for, plus 1; or 0 */
+    uint32_t no_room; /* talkers heard of beyond the roster's capacity */
     uint16_t id;
-    uint8_t lag;       /* the method's */
-    uint8_t own_delay; /* of this node's decisions: the longest of the last second */
-    uint8_t own_delay_left;
-    uint8_t hop_pause; /* frames that news may wait at each hop for a receiver to be on */
-    uint8_t refresh;   /* the entry that was last sent unasked */
+    uint8_t lag;            /* the method's */
+    uint8_t own_delay;      /* of this node's decisions: the longest of the last second */
+    uint8_t own_delay_left; /* frames until it may fall */
+    uint8_t hop_pause;      /* frames that news may wait at each hop for a receiver to be on */
+    uint8_t refresh;        /* the entry that was last sent unasked */
 } dmvad_gossip_t;
 
 /* Notice what the method did to the roster when it decided `frame`. */
@@ -96,7 +97,7 @@ void dmvad_flood_adopt(dmvad_gossip_t *gossip, int index, uint8_t rank);
 /* Pass the flood's state on, until the neighbours in `slots` have acknowledged it. */
 void dmvad_flood_spread(dmvad_flood_t *flood, uint32_t slots, bool whole);
 
-/* Doubt that the host has lived beyond `frame`. */
+/* Doubt that the host has run since `frame`. */
 void dmvad_flood_doubt(dmvad_gossip_t *gossip, dmvad_flood_t *flood, uint32_t frame);
 
 #endif

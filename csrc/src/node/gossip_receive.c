@@ -3,9 +3,9 @@
 #include "dsp/integer.h"
 #include "node/framer.h"
 
-#define FIRST_DELAY_MAX 24 /* frames: a whole entry may be much older than the way here is long */
+#define FIRST_DELAY_MAX 24 /* frames: a whole entry may be much older than its time in transit */
 #define DELAY_MAX 200
-#define QUALITY_NEWS 24 /* a change that is passed on at once */
+#define QUALITY_STEP 24 /* a larger change of quality is passed on at once */
 
 /* A record, and where it came from. */
 typedef struct {
@@ -26,7 +26,7 @@ static void relay(dmvad_gossip_t *gossip, dmvad_flood_t *flood, const heard_t *h
 
 /* Quick to rise and slow to fall, so that few changes come later than expected. */
 static void note_delay(dmvad_flood_t *flood, int32_t delay) {
-    delay = delay < 1 ? 1 : delay > DELAY_MAX ? DELAY_MAX : delay;
+    delay = dmvad_clamp(delay, 1, DELAY_MAX);
     flood->delay = (uint8_t)(delay > flood->delay ? delay : (3 * flood->delay + delay) / 4);
 }
 
@@ -66,10 +66,9 @@ static void hear_state(dmvad_gossip_t *gossip, int index, const heard_t *heard) 
      * that brings the news is nearer to the host, and so cannot have an older quality. */
     if (record->kind == DMVAD_RECORD_TALKER && flood->host != gossip->id &&
         (heard->sender == flood->host ? lead >= 0 : heard->sender == flood->via)) {
-        int change = record->quality - entry->quality;
-        entry->quality = record->quality;
-        if (change > QUALITY_NEWS || change < -QUALITY_NEWS)
+        if (dmvad_abs(record->quality - entry->quality) > QUALITY_STEP)
             relay(gossip, flood, heard, true);
+        entry->quality = record->quality;
     }
 
     if (newer && flood->host != gossip->id) {
@@ -124,7 +123,7 @@ static void take_claim(dmvad_gossip_t *gossip, int index, const heard_t *heard) 
     } else {
         take_news(entry, flood, heard);
         int32_t delay = dmvad_frames_between(record->frame, gossip->now);
-        note_delay(flood, delay < FIRST_DELAY_MAX ? delay : FIRST_DELAY_MAX);
+        note_delay(flood, dmvad_min(delay, FIRST_DELAY_MAX));
     }
     entry->spoke = record->spoke;
     relay(gossip, flood, heard, true);
@@ -177,7 +176,7 @@ static void hear_talker(dmvad_gossip_t *gossip, const heard_t *heard) {
     if (tombstone) {
         dmvad_tombstones_announce(&gossip->tombstones, tombstone, dmvad_slot_bit(heard->slot));
     } else if (record->host == gossip->id || (!is_doubt(record) && record->host)) {
-        /* A talker in doubt is no news, except to their own host after its restart. */
+        /* An unknown talker in doubt is ignored, except by their own host after its restart. */
         if (!entry && !(entry = spare_entry(&gossip->roster))) {
             gossip->no_room++;
             return;

@@ -11,21 +11,19 @@ static bool is_reusable(const dmvad_neighbours_t *neighbours, const dmvad_neighb
 }
 
 bool dmvad_absence_grow(dmvad_absence_t *absence, const dmvad_neighbours_t *neighbours) {
-    if (absence->excused > neighbours->max_excused)
-        absence->excused = neighbours->max_excused;
-    if (absence->excused)
-        absence->excused--;
+    if (absence->allowance > neighbours->max_allowance)
+        absence->allowance = neighbours->max_allowance;
+    if (absence->allowance)
+        absence->allowance--;
     else if (absence->frames < UINT8_MAX)
         absence->frames++;
     return absence->frames > absence_limit(neighbours);
 }
 
-void dmvad_neighbours_init(dmvad_neighbours_t *neighbours, dmvad_neighbour_t *slots, uint16_t *ids,
-                           uint8_t capacity) {
-    *neighbours = (dmvad_neighbours_t){
-        .slots = slots, .ids = ids, .capacity = capacity, .frames_per_packet = 1};
+void dmvad_neighbours_init(dmvad_neighbours_t *neighbours, uint8_t capacity) {
+    neighbours->capacity = capacity;
     for (int slot = 0; slot < capacity; slot++)
-        slots[slot].absence.frames = UINT8_MAX;
+        neighbours->slots[slot].absence.frames = UINT8_MAX;
 }
 
 int dmvad_neighbours_find(const dmvad_neighbours_t *neighbours, uint16_t id) {

@@ -15,22 +15,14 @@
 
 /* The frames since a node's last packet. */
 typedef struct {
-    uint8_t excused; /* left: a quiet node may be asleep */
-    uint8_t frames;  /* after those; saturates */
+    uint8_t allowance; /* frames left that do not count, since a quiet node may be asleep */
+    uint8_t frames;    /* after those; saturates */
 } dmvad_absence_t;
-
-/* A neighbour's place in the tree, from its last beacon. */
-typedef struct {
-    uint32_t root_birth;
-    uint16_t root; /* 0 until a beacon has come */
-    uint16_t heartbeat, parent;
-    uint8_t depth;
-} dmvad_place_t;
 
 typedef struct {
     uint32_t newest;                     /* frame */
     uint16_t seen[DMVAD_REORDER_FRAMES]; /* by frame, a bit per packet index */
-    dmvad_place_t place;
+    dmvad_route_t route;                 /* from its last beacon */
     dmvad_timing_t timing;
     uint16_t id; /* stays when the node is lost */
     dmvad_absence_t absence;
@@ -42,26 +34,25 @@ typedef struct {
     uint32_t present; /* a bit per slot */
     uint8_t capacity;
     uint8_t frames_per_packet;
-    uint8_t max_excused; /* frames: few while this node is alert, since that wakes the others */
+    uint8_t max_allowance; /* small while this node is alert, since that wakes the others */
 } dmvad_neighbours_t;
 
 static inline uint32_t dmvad_slot_bit(int slot) {
     return slot == DMVAD_NO_SLOT ? 0 : (uint32_t)1 << slot;
 }
 
-/* With the 12 frames of the limit, two keep-alives in a row must be missed. */
-#define DMVAD_EXCUSED_FRAMES (2 * DMVAD_SLEEP_PERIOD - 8)
+/* With the 12 frames that count, a sleeping node is lost after two missed keep-alives. */
+#define DMVAD_SLEEP_ALLOWANCE (2 * DMVAD_SLEEP_PERIOD - 8)
 
 static inline dmvad_absence_t dmvad_absence_after(const dmvad_packet_t *packet) {
-    return (dmvad_absence_t){.excused = packet->shares.quiet ? DMVAD_EXCUSED_FRAMES : 0};
+    return (dmvad_absence_t){.allowance = packet->shares.quiet ? DMVAD_SLEEP_ALLOWANCE : 0};
 }
 
 /* Let a frame pass. Returns whether the node counts as lost. */
 bool dmvad_absence_grow(dmvad_absence_t *absence, const dmvad_neighbours_t *neighbours);
 
-/* `slots` and `ids` must be zeroed. */
-void dmvad_neighbours_init(dmvad_neighbours_t *neighbours, dmvad_neighbour_t *slots, uint16_t *ids,
-                           uint8_t capacity);
+/* `slots` and `ids` must point to zeros. */
+void dmvad_neighbours_init(dmvad_neighbours_t *neighbours, uint8_t capacity);
 
 /* The slot that this node has or had, or DMVAD_NO_SLOT. */
 int dmvad_neighbours_find(const dmvad_neighbours_t *neighbours, uint16_t id);

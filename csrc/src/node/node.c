@@ -1,115 +1,11 @@
-/* The node's memory, and its work at the end of each frame. Packets are in exchange.c. */
+/* The node's work at the end of each frame, and what it reports. Packets are in exchange.c. */
 #include "dsp/target.h"
 #include "node/state.h"
 
 #define BEACON_PERIOD 4  /* packets */
 #define REFRESH_PERIOD 8 /* packets between entries that are sent unasked */
-#define SPARE_TOMBSTONES 8
-#define HELD_FRAMES 8 /* of lost audio, through which decisions hold */
-#define GAP_FRAMES 64 /* of one gap in the audio that are worked on; the clock jumps the rest */
-
-/* Offsets into the caller's memory. */
-typedef struct {
-    size_t entries, floods, reports, tombstones, slots, ids, pcm, method, end;
-} layout_t;
-
-static size_t after(size_t offset, size_t count, size_t size) {
-    return (offset + count * size + 7) / 8 * 8;
-}
-
-static bool plan(const dmvad_config_t *config, layout_t *at) {
-    if (!config || !config->method || !config->id || !config->microphones || !config->talkers ||
-        config->neighbours > DMVAD_NEIGHBOURS_MAX)
-        return false;
-    size_t method_bytes = config->method->size(config), talkers = config->talkers;
-    at->entries = after(0, 1, sizeof(dmvad_node_t));
-    at->floods = after(at->entries, talkers, sizeof(dmvad_entry_t));
-    at->reports = after(at->floods, talkers, sizeof(dmvad_flood_t));
-    at->tombstones = after(at->reports, talkers, sizeof(dmvad_report_t));
-    at->slots = after(at->tombstones, talkers + SPARE_TOMBSTONES, sizeof(dmvad_tombstone_t));
-    at->ids = after(at->slots, config->neighbours, sizeof(dmvad_neighbour_t));
-    at->pcm = after(at->ids, config->neighbours, sizeof(uint16_t));
-    at->method = after(at->pcm, config->microphones, DMVAD_HOP * sizeof(int16_t));
-    at->end = after(at->method, 1, method_bytes);
-    return method_bytes > 0;
-}
-
-size_t dmvad_node_size(const dmvad_config_t *config) {
-    layout_t at;
-    return plan(config, &at) ? at.end : 0;
-}
-
-static void *part(dmvad_node_t *node, size_t offset) {
-    return (uint8_t *)node + offset;
-}
-
-int dmvad_node_init(dmvad_node_t *node, size_t size, const dmvad_config_t *config) {
-    layout_t at;
-    if (!plan(config, &at))
-        return DMVAD_ERROR_ARGUMENT;
-    if (!node || (uintptr_t)node % 8 || size < at.end)
-        return DMVAD_ERROR_MEMORY;
-    for (size_t i = 0; i < at.end; i++)
-        ((uint8_t *)node)[i] = 0;
-
-    const dmvad_method_t *method = config->method;
-    node->config = *config;
-    node->method_state = part(node, at.method);
-    node->shares.bytes = node->share_bytes;
-    node->framer.pcm = part(node, at.pcm);
-    node->framer.microphones = config->microphones;
-    dmvad_neighbours_init(&node->neighbours, part(node, at.slots), part(node, at.ids),
-                          config->neighbours);
-    dmvad_tree_init(&node->tree, config->id, 0);
-    node->gossip =
-        (dmvad_gossip_t){.roster = {.entries = part(node, at.entries), .capacity = config->talkers},
-                         .floods = part(node, at.floods),
-                         .tombstones = {.ring = part(node, at.tombstones),
-                                        .capacity = (uint16_t)(config->talkers + SPARE_TOMBSTONES)},
-                         .neighbours = &node->neighbours,
-                         .id = config->id,
-                         .lag = method->lag};
-    node->reporter.reports = part(node, at.reports);
-    dmvad_node_segment(node, method->least_speech, method->least_pause, method->padding);
-    dmvad_sleep_start(&node->sleep);
-    method->init(node->method_state, &node->config);
-    return dmvad_node_radio(node, &(dmvad_radio_t){0});
-}
-
-static bool suits(const dmvad_method_t *method, int frames, int max_packet) {
-    if (!method->share_bytes)
-        return frames == 1 && max_packet == DMVAD_PACKET_MAX;
-    return frames <= DMVAD_FRAMES_PER_PACKET_MAX && max_packet >= DMVAD_PACKET_LIMIT_MIN &&
-           max_packet <= DMVAD_PACKET_MAX &&
-           max_packet >= DMVAD_PACKET_SPARE_BYTES + frames * method->share_bytes;
-}
-
-int dmvad_node_radio(dmvad_node_t *node, const dmvad_radio_t *radio) {
-    if (!radio || dmvad_node_has_started(node))
-        return DMVAD_ERROR_ARGUMENT;
-    uint8_t frames = radio->frames_per_packet ? radio->frames_per_packet : 1;
-    uint8_t max_packet = radio->max_packet ? radio->max_packet : DMVAD_PACKET_MAX;
-    if (!suits(node->config.method, frames, max_packet))
-        return DMVAD_ERROR_ARGUMENT;
-    node->radio = *radio;
-    node->radio.frames_per_packet = node->neighbours.frames_per_packet = node->max_wait = frames;
-    node->radio.max_packet = max_packet;
-    node->radio.stay_awake |= !node->config.method->hears_sound;
-
-    /* Multiples of the golden ratio spread any run of consecutive ids about evenly. */
-    uint32_t fraction = (uint16_t)(node->config.id * 40503u);
-    uint32_t point = fraction * frames * DMVAD_HOP >> 16;
-    node->turn = (uint8_t)(point / DMVAD_HOP);
-    node->send_at = (uint16_t)(radio->stagger ? point % DMVAD_HOP : 0);
-    return 0;
-}
-
-void dmvad_node_segment(dmvad_node_t *node, uint32_t least_speech, uint32_t least_pause,
-                        uint32_t padding) {
-    node->reporter.least_speech = least_speech;
-    node->reporter.least_pause = least_pause;
-    node->reporter.padding = padding;
-}
+#define HELD_FRAMES 8    /* of lost audio, through which decisions hold */
+#define GAP_FRAMES 64    /* of one gap in the audio that are worked on; the clock jumps the rest */
 
 DMVAD_OUTLINE void decide_oldest(dmvad_node_t *node, bool overdue) {
     const dmvad_context_t context = {.frame = node->undecided,
@@ -118,7 +14,7 @@ DMVAD_OUTLINE void decide_oldest(dmvad_node_t *node, bool overdue) {
                                      .roster = &node->gossip.roster,
                                      .parent = node->tree.parent,
                                      .children = node->tree.children,
-                                     .root = node->tree.place.root};
+                                     .root = node->tree.route.root};
     node->config.method->decide(node->method_state, &context);
     dmvad_gossip_follow(&node->gossip, node->undecided);
     node->arrived[node->undecided++ % DMVAD_PENDING_FRAMES] = 0;
@@ -163,7 +59,7 @@ static void update_sleep(dmvad_node_t *node, const int16_t *pcm) {
     dmvad_sleep_age(sleep, node->radio.frames_per_packet);
 
     uint8_t wake_time = node->radio.duty_cycle ? DMVAD_SLEEP_PERIOD : 0;
-    node->neighbours.max_excused = node->shares.quiet ? DMVAD_EXCUSED_FRAMES : wake_time;
+    node->neighbours.max_allowance = node->shares.quiet ? DMVAD_SLEEP_ALLOWANCE : wake_time;
     node->gossip.hop_pause = sleep->asleep ? wake_time : 0;
 }
 
@@ -185,7 +81,7 @@ static void listen(dmvad_node_t *node, uint32_t frame, const int16_t *pcm) {
     node->shares_used = (uint8_t)(node->shares_used + node->shares.length);
 }
 
-/* Say what goes into the packet for `frame`. */
+/* Choose what goes into the packet for `frame`. */
 static void schedule(dmvad_node_t *node, uint32_t frame) {
     uint8_t frames = node->radio.frames_per_packet;
     uint32_t count = frame / frames + node->config.id;
@@ -212,7 +108,7 @@ static void end_frame(dmvad_node_t *node, const int16_t *pcm) {
         node->max_wait = frames;
     while (dmvad_frames_between(node->undecided, frame) >= node->max_wait)
         decide_oldest(node, true);
-    /* The second test is for the wrap of the clock, where turns may be further apart. */
+    /* Start the next packet. It may be full before its turn when the clock wraps. */
     if ((frame - 1) % frames == node->turn || node->shares.frames >> (frames - 1))
         clear_shares(node);
     listen(node, frame, pcm);
@@ -255,7 +151,7 @@ void dmvad_node_skip(dmvad_node_t *node, uint32_t samples) {
     node->gossip.now += jumped;
     dmvad_tree_init(&node->tree, node->config.id, node->tree.birth);
     for (int slot = 0; slot < node->neighbours.capacity; slot++)
-        node->neighbours.slots[slot].place.root = 0;
+        node->neighbours.slots[slot].route.root = 0;
     dmvad_sleep_start(&node->sleep);
 }
 
@@ -294,8 +190,8 @@ size_t dmvad_node_talkers(const dmvad_node_t *node, dmvad_node_talker_t *talkers
 void dmvad_node_status(const dmvad_node_t *node, dmvad_node_status_t *status) {
     *status = node->counters;
     status->frame = node->framer.frame;
-    status->root = node->tree.place.root;
-    status->parent = node->tree.place.parent;
+    status->root = node->tree.route.root;
+    status->parent = node->tree.route.parent;
     status->no_room = node->gossip.no_room;
     status->slipped = node->framer.slipped;
     for (uint32_t slots = node->neighbours.present; slots; slots &= slots - 1)

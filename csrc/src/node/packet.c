@@ -113,28 +113,28 @@ int dmvad_packet_read(dmvad_packet_t *packet, const uint8_t *bytes, size_t lengt
 
 void dmvad_beacon_read(const dmvad_packet_t *packet, dmvad_beacon_t *beacon) {
     const uint8_t *at = packet->beacon;
-    beacon->root_birth = dmvad_get_u32(at);
-    beacon->root = dmvad_get_u16(at + 4);
-    beacon->heartbeat = dmvad_get_u16(at + 6);
-    beacon->parent = dmvad_get_u16(at + 8);
+    beacon->route.root_birth = dmvad_get_u32(at);
+    beacon->route.root = dmvad_get_u16(at + 4);
+    beacon->route.heartbeat = dmvad_get_u16(at + 6);
+    beacon->route.parent = dmvad_get_u16(at + 8);
     beacon->tick = dmvad_get_u16(at + 10);
     beacon->edge = dmvad_get_u16(at + 12);
     beacon->echo = dmvad_get_u16(at + 14);
     beacon->echo_transit = dmvad_get_u16(at + 16);
-    beacon->depth = at[18];
+    beacon->route.depth = at[18];
     beacon->generation = at[19];
 }
 
 static void write_beacon(uint8_t *at, const dmvad_beacon_t *beacon) {
-    dmvad_put_u32(at, beacon->root_birth);
-    dmvad_put_u16(at + 4, beacon->root);
-    dmvad_put_u16(at + 6, beacon->heartbeat);
-    dmvad_put_u16(at + 8, beacon->parent);
+    dmvad_put_u32(at, beacon->route.root_birth);
+    dmvad_put_u16(at + 4, beacon->route.root);
+    dmvad_put_u16(at + 6, beacon->route.heartbeat);
+    dmvad_put_u16(at + 8, beacon->route.parent);
     dmvad_put_u16(at + 10, beacon->tick);
     dmvad_put_u16(at + 12, beacon->edge);
     dmvad_put_u16(at + 14, beacon->echo);
     dmvad_put_u16(at + 16, beacon->echo_transit);
-    at[18] = beacon->depth;
+    at[18] = beacon->route.depth;
     at[19] = beacon->generation;
 }
 

@@ -8,25 +8,30 @@
 #define DMVAD_CHECKSUM_BYTES 4
 #define DMVAD_PACKET_SPARE_BYTES 40 /* what a frame packet needs beside its shares */
 
-/* The sender's clock and its place in the tree. A tick counts the sender's own samples. */
+/* A node's way to the root of the tree. */
 typedef struct {
     uint32_t root_birth; /* the frame in which the root took up this clock */
-    uint16_t root;
-    uint16_t heartbeat; /* the root's newest frame that the sender knows of */
+    uint16_t root;       /* 0 while unknown */
+    uint16_t heartbeat;  /* the root's newest frame that the node knows of */
     uint16_t parent;
+    uint8_t depth;
+} dmvad_route_t;
+
+/* The sender's route and its clock. A tick counts the sender's own samples. */
+typedef struct {
+    dmvad_route_t route;
     uint16_t tick;         /* when the packet left */
     uint16_t edge;         /* the tick at which the packet's frame ended */
     uint16_t echo;         /* a neighbour, or 0 */
-    uint16_t echo_transit; /* the least of (tick at arrival - tick in the beacon) from it */
-    uint8_t depth;
-    uint8_t generation; /* changes when the ticks start anew */
+    uint16_t echo_transit; /* the minimum of (tick at arrival - tick in the beacon) from it */
+    uint8_t generation;    /* changes when the ticks start anew */
 } dmvad_beacon_t;
 
 typedef enum {
     DMVAD_RECORD_NEWS = 1,     /* a talker's last decisions */
     DMVAD_RECORD_DOUBT,        /* its host may be lost */
-    DMVAD_RECORD_TALKER,       /* all about it, with news */
-    DMVAD_RECORD_TALKER_DOUBT, /* all about it, in doubt */
+    DMVAD_RECORD_TALKER,       /* its whole entry, with news */
+    DMVAD_RECORD_TALKER_DOUBT, /* its whole entry, with a doubt */
     DMVAD_RECORD_RETIRED,
     DMVAD_RECORD_ASK /* for the talker behind a key */
 } dmvad_record_kind_t;

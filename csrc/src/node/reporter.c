@@ -44,7 +44,7 @@ static bool advance(dmvad_report_t *report, const dmvad_entry_t *entry, uint32_t
     return false;
 }
 
-/* End the open segment, then tell of a merge, and then let the label go. */
+/* End the open segment, then tell of a merge, and then free the report. */
 static bool finish(dmvad_report_t *report, int64_t until, const dmvad_gossip_t *gossip,
                    const dmvad_framer_t *framer, dmvad_node_event_t *event) {
     uint32_t label = report->label;
@@ -76,7 +76,7 @@ static void begin(const dmvad_reporter_t *reporter, dmvad_report_t *report,
     feed(report, false, reporter->floor, &unused);
 }
 
-/* The last frame whose decision is known. Once a change would have arrived, none was made. */
+/* The last frame whose decision is known: it was received, or a change would have been by now. */
 static uint32_t last_known(const dmvad_gossip_t *gossip, const dmvad_flood_t *flood) {
     uint32_t unchanged =
         gossip->now - flood->delay - gossip->hop_pause - 1 - gossip->neighbours->frames_per_packet;

@@ -43,9 +43,8 @@ uint64_t dmvad_entry_history(const dmvad_entry_t *entry, uint32_t frame) {
 }
 
 void dmvad_entry_decide(dmvad_entry_t *entry, uint32_t frame, bool speech, uint8_t probability) {
-    int32_t steps = (int32_t)(frame - entry->frame);
-    for (int32_t i = 0; i < steps && i < DMVAD_ROSTER_HISTORY; i++)
-        entry->activity = entry->activity << 1 | (entry->activity & 1);
+    if ((int32_t)(frame - entry->frame) > 0)
+        entry->activity = dmvad_entry_history(entry, frame);
     entry->activity = (entry->activity & ~(uint64_t)1) | speech;
     entry->frame = frame;
     entry->probability = probability;
@@ -60,7 +59,7 @@ void dmvad_entry_claim(dmvad_entry_t *entry, uint16_t host, uint8_t quality) {
     entry->orphan = false;
 }
 
-void dmvad_entry_retire(dmvad_entry_t *entry, uint32_t heir) {
-    entry->heir = heir;
+void dmvad_entry_retire(dmvad_entry_t *entry, uint32_t merged_into) {
+    entry->heir = merged_into;
     entry->retired = true;
 }

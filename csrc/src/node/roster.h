@@ -77,7 +77,7 @@ void dmvad_entry_decide(dmvad_entry_t *entry, uint32_t frame, bool speech, uint8
 /* Become the talker's host. The label stays. */
 void dmvad_entry_claim(dmvad_entry_t *entry, uint16_t host, uint8_t quality);
 
-/* End a talker, as the same person as `heir`, or as stale if `heir` is 0. Any node may. */
-void dmvad_entry_retire(dmvad_entry_t *entry, uint32_t heir);
+/* End a talker, as the same person as `merged_into`, or as stale if that is 0. Any node may. */
+void dmvad_entry_retire(dmvad_entry_t *entry, uint32_t merged_into);
 
 #endif

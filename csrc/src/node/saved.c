@@ -55,7 +55,8 @@ size_t dmvad_node_save(const dmvad_node_t *node, uint8_t *out, size_t capacity) 
 }
 
 /* Whether any of `count` fields of `width` bytes, other than 0, occurs twice. */
-DMVAD_OUTLINE bool has_doubles(const uint8_t *fields, size_t count, size_t stride, size_t width) {
+DMVAD_OUTLINE bool has_duplicates(const uint8_t *fields, size_t count, size_t stride,
+                                  size_t width) {
     for (const uint8_t *a = fields; count--; a += stride)
         for (const uint8_t *b = fields; b != a; b += stride) {
             unsigned set = 0, different = 0;
@@ -80,8 +81,9 @@ static int check(const dmvad_config_t *config, const uint8_t *saved, size_t leng
     if (saved[5] != config->method->id || dmvad_get_u16(saved + 6) != config->id)
         return DMVAD_ERROR_MISMATCH;
     const uint8_t *slots = saved + HEADER_BYTES;
-    if (length < node_bytes(version, neighbours, talkers) || has_doubles(slots, neighbours, 2, 2) ||
-        has_doubles(slots + 2 * neighbours, talkers, talker_bytes(version), 4))
+    if (length < node_bytes(version, neighbours, talkers) ||
+        has_duplicates(slots, neighbours, 2, 2) ||
+        has_duplicates(slots + 2 * neighbours, talkers, talker_bytes(version), 4))
         return DMVAD_ERROR_CORRUPT;
     return 0;
 }
@@ -93,7 +95,7 @@ DMVAD_OUTLINE uint32_t priority(const dmvad_node_t *node, uint32_t label, uint16
     return label ? (uint32_t)(host == node->config.id) << 31 | recency : 0;
 }
 
-/* Where a talker beyond the room may go: in place of the one of lowest priority. Or NULL. */
+/* The entry of the lowest priority, if that is under `lowest`, or else NULL. */
 static dmvad_entry_t *displaced(const dmvad_node_t *node, uint32_t lowest) {
     dmvad_entry_t *found = NULL, *entry = node->gossip.roster.entries;
     for (int left = node->config.talkers; left; left--, entry++) {

@@ -21,7 +21,7 @@ struct dmvad_node {
     dmvad_node_status_t counters;
     uint32_t other_network, lost_samples;
     uint8_t damaged_frames; /* in a row; saturates */
-    bool catching_up; /* on a gap: no packet can come between its frames, so nobody is missed */
+    bool catching_up; /* on lost audio: no packet can come meanwhile, so absences do not grow */
 
     /* Frames that wait for the neighbours' shares. */
     uint32_t undecided;                     /* the oldest */

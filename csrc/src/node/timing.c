@@ -9,7 +9,7 @@
 #define OUTLIER 1024
 #define LATENCY_MIN (-DMVAD_HOP) /* a host that passes no backlog makes arrivals look early */
 #define LATENCY_MAX 4096
-#define ONE_WAY_LATENCY 64 /* give or take as much */
+#define ONE_WAY_LATENCY 64 /* assumed, and also its uncertainty */
 
 static uint16_t earlier(uint16_t a, uint16_t b) {
     return (int16_t)(a - b) < 0 ? a : b;

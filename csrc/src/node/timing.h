@@ -10,8 +10,8 @@
 #include "node/packet.h"
 
 typedef struct {
-    uint16_t transit; /* the least of the last second or two: queues only ever add to it */
-    uint16_t recent;  /* the least in the current window */
+    uint16_t transit; /* the minimum over a second or two, since queues only add to it */
+    uint16_t recent;  /* the minimum in the current window */
     int16_t latency;  /* in samples, once `mutual` */
     uint8_t beacons;  /* measured so far; it wraps without reaching 0 */
     uint8_t generation;

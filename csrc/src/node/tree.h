@@ -10,8 +10,8 @@
 #include "node/neighbours.h"
 
 typedef struct {
-    dmvad_place_t place;  /* this node's */
-    dmvad_place_t former; /* a root that was given up, which only a newer heartbeat brings back */
+    dmvad_route_t route;  /* this node's */
+    dmvad_route_t former; /* a root that was given up, which only a newer heartbeat brings back */
     uint32_t birth;       /* the frame in which this node took up the clock */
     uint32_t children;    /* a bit per slot */
     uint16_t id;

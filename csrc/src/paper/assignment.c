@@ -1,6 +1,6 @@
 #include "paper/assignment.h"
 
-/* Frames to wait, for each better node of the cluster. An added talker is dearer to undo. */
+/* Frames to wait, for each better node of the cluster. A wrong new talker is harder to undo. */
 enum { CLAIM_WAIT = 12, ADD_WAIT = 64 };
 enum { SETTLING_FRAMES = 16, MAX_MISSES = 2 };
 enum { MIN_SPOKEN_FRAMES = PAPER_ROUND_FRAMES / 8 }; /* fewer may be false alarms */
@@ -45,7 +45,7 @@ static uint8_t quality_at(membership_t member) {
     return (uint8_t)(255 - 32 * member.rank);
 }
 
-/* One plan may miscount, so it takes two to end a talker. A plan says nothing of a silent one. */
+/* One plan may miscount, so it takes two to end a talker. Plans cannot locate a silent one. */
 static void retire_if_unplaced(assignment_t *assignment, dmvad_entry_t *own, const plan_t *plan,
                                dmvad_roster_t *roster) {
     if (!own || has_cluster(own, plan, roster)) {
@@ -69,8 +69,8 @@ static void retire_stale(const assignment_t *assignment, const dmvad_entry_t *ow
             dmvad_entry_retire(entry, 0);
 }
 
-/* Take over the cluster's last talker if no other cluster has it, or else add one. Only an orphan
- * is urgent enough to take before this node has caught up. */
+/* Take over the cluster's last talker if no other cluster has it, or else add one. Until this
+ * node's VAD has caught up, it takes only an orphan. */
 static void fill_vacancy(assignment_t *assignment, membership_t member, const plan_t *plan,
                          dmvad_roster_t *roster, uint32_t frame, bool ready) {
     dmvad_entry_t *last = assignment->label ? dmvad_roster_find(roster, assignment->label) : NULL;
@@ -114,8 +114,8 @@ void dmvad_assignment_update(assignment_t *assignment, const plan_t *plan, dmvad
     if (!talker)
         return;
     assignment->label = talker->label;
-    bool stands_in =
+    bool host_is_standby =
         dmvad_plan_membership(plan, talker->host).rank >= plan->clusters[member.cluster].core;
-    if (stands_in && member.rank == 0 && ready)
+    if (host_is_standby && member.rank == 0 && ready)
         dmvad_entry_claim(talker, assignment->id, quality_at(member));
 }

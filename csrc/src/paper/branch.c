@@ -10,17 +10,17 @@ typedef char
 void dmvad_branch_place(branch_t *branch, dmvad_arena_t *arena) {
     dmvad_dacmee_place(&branch->dacmee, arena, 2 * PAPER_COMPONENTS, PAPER_SNAPSHOTS,
                        PAPER_COMPONENTS);
-    branch->dacmee.eigen.coherence = REAL(1.0 / 16); /* less than 32 snapshots leave by chance */
+    branch->dacmee.eigen.coherence = REAL(1.0 / 16); /* below chance, with 32 snapshots */
     branch->rows = place_matrix(arena, 2 * PAPER_NODES, PAPER_COMPONENTS);
 }
 
 static void start_update(branch_t *branch) {
-    branch->turned = 0;
+    branch->updated = 0;
     dmvad_dacmee_start(&branch->dacmee, 0, 0, WIRE_BITS);
 }
 
 void dmvad_branch_start(branch_t *branch, const matrix_t *observations, uint16_t id, bool speech) {
-    /* Until the update turns it, the only row may run on past its end. */
+    /* Until its update, this row has a column for each microphone, and may extend into the next. */
     real_t share = dmvad_ratio(widen(real_of(1, -5)), widen(real_of(observations->rows, -5)));
     for (int m = 0; m < observations->rows; m++)
         branch->rows.at[m] = (complex_t){share, 0};
@@ -81,21 +81,21 @@ void dmvad_branch_take(branch_t *branch, const uint8_t *bytes, size_t length) {
 }
 
 /* DACMEE's X_k <- X_k G, where G is the part of the update that belongs to the node's branch. */
-static void turn_row(branch_t *branch, int node) {
+static void update_row(branch_t *branch, int node) {
     const matrix_t *weights = &branch->dacmee.weights;
     bool old = node < branch->old_nodes;
     int first = old ? 0 : branch->old_channels;
     int length = old ? branch->old_channels : weights->columns - first;
 
-    complex_t *row = row_of(&branch->rows, node), turned[PAPER_COMPONENTS] = {{0, 0}};
+    complex_t *row = row_of(&branch->rows, node), result[PAPER_COMPONENTS] = {{0, 0}};
     wide_t power = 0;
     for (int channel = 0; channel < weights->rows; channel++) {
-        turned[channel] = dmvad_inner(row, row_of(weights, channel) + first, length);
-        power += product(narrow(power_of(turned[channel])), branch->dacmee.eigen.values[channel]);
+        result[channel] = dmvad_inner(row, row_of(weights, channel) + first, length);
+        power += product(narrow(power_of(result[channel])), branch->dacmee.eigen.values[channel]);
     }
     branch->powers[node] = narrow(power);
     for (int channel = 0; channel < PAPER_COMPONENTS; channel++)
-        row[channel] = turned[channel];
+        row[channel] = result[channel];
 }
 
 static void drop_quietest(branch_t *branch) {
@@ -111,13 +111,13 @@ static void drop_quietest(branch_t *branch) {
 bool dmvad_branch_run(branch_t *branch, int32_t *budget) {
     if (!dmvad_dacmee_run(&branch->dacmee, budget))
         return false;
-    for (; *budget > 0 && branch->turned < branch->rows.rows; branch->turned++) {
+    for (; *budget > 0 && branch->updated < branch->rows.rows; branch->updated++) {
         *budget -= PAPER_COMPONENTS * (PAPER_COMPONENTS + 8);
-        turn_row(branch, branch->turned);
+        update_row(branch, branch->updated);
     }
-    if (branch->turned < branch->rows.rows)
+    if (branch->updated < branch->rows.rows)
         return false;
-    for (; branch->rows.rows > PAPER_NODES; branch->turned--)
+    for (; branch->rows.rows > PAPER_NODES; branch->updated--)
         drop_quietest(branch);
     return true;
 }

@@ -2,8 +2,8 @@
  *
  * It starts from this node's microphones and takes in one child at a time, each by a DACMEE update,
  * so that time and memory do not depend on the number of children. The rows of the eigenvectors
- * ride along, which saves the sweep back down. At the root they are the network's. Only the loudest
- * PAPER_NODES keep theirs.
+ * are sent too, which saves the sweep back down. At the root they are the network's. Only the
+ * loudest PAPER_NODES keep theirs.
  */
 #ifndef DMVAD_PAPER_BRANCH_H
 #define DMVAD_PAPER_BRANCH_H
@@ -17,8 +17,7 @@
 #define WIRE_BITS 14 /* numbers travel as Q14, so the updates need be no finer */
 
 static inline int16_t wire_number(real_t x) {
-    int32_t rounded = integer_of(x, WIRE_BITS);
-    return (int16_t)(rounded > INT16_MAX ? INT16_MAX : rounded < INT16_MIN ? INT16_MIN : rounded);
+    return dmvad_saturate16(integer_of(x, WIRE_BITS));
 }
 
 typedef struct {
@@ -29,7 +28,7 @@ typedef struct {
     bool speech;                    /* some node has heard it lately */
 
     int old_nodes, old_channels; /* from before the update that is under way */
-    int turned;                  /* rows that are already in the update's channels */
+    int updated;                 /* rows that are already in the update's channels */
 } branch_t;
 
 #define dmvad_branch_place DMVAD_ARITH(dmvad_branch_place)

@@ -27,8 +27,8 @@ size_t dmvad_leak_vad_listen(leak_vad_t *vad, uint32_t frame, uint16_t level, ui
     return dmvad_references_share(&vad->references, frame, level, share);
 }
 
-/* A bit for each reference that is not of this node's own talker. A second host in the cluster has
- * found that talker again if its gain is high; if not, the plan has missed a talker. */
+/* A bit for each reference that is not of this node's own talker. A second host in the cluster
+ * counts as the same talker if its gain is high, and otherwise as one whom the plan missed. */
 static uint32_t other_talkers(const leak_vad_t *vad, const assignment_t *assignment,
                               const cluster_t *cluster) {
     uint32_t others = 0;
@@ -44,7 +44,7 @@ static uint32_t other_talkers(const leak_vad_t *vad, const assignment_t *assignm
 
 static uint32_t frames_known(const history_t *history, uint32_t frame) {
     int32_t frames = history->begun ? (int32_t)(frame - history->first) : 0;
-    return frames < 0 ? 0 : frames < HISTORY_USABLE ? (uint32_t)frames : HISTORY_USABLE;
+    return (uint32_t)dmvad_clamp(frames, 0, HISTORY_USABLE);
 }
 
 static void start(leak_vad_t *vad, uint32_t others, bool alone, uint32_t frame) {
@@ -75,12 +75,12 @@ static void learn_and_decide(leak_vad_t *vad, uint32_t others, uint32_t frame, i
     uint16_t window[LEAK_FRAMES * CHANNELS];
     for (; (int32_t)(frame - vad->next) > LEARNING_LAG && *budget > 0; vad->next++) {
         read_window(vad, others, vad->next, window);
-        /* Earlier frames show the talker's range but not the others' levels, so they go first. */
+        /* The frames before this lack the others' levels, so they are overwritten first. */
         if (vad->next == vad->complete_from)
             dmvad_leak_replace_oldest(&vad->leak);
-        /* A longer window takes more time, and must not take it from the other work. */
+        /* A longer window is charged no more, or it would starve the locating. */
         int points = dmvad_leak_learn(&vad->leak, window);
-        *budget -= FRAME_COST + POINT_COST * (points < GROWING_KEPT ? points : GROWING_KEPT);
+        *budget -= FRAME_COST + POINT_COST * dmvad_min(points, GROWING_KEPT);
     }
     vad->ready |= (int32_t)(frame - vad->next) <= LEARNING_LAG;
     if (vad->ready) {

@@ -11,7 +11,7 @@ void dmvad_locator_place(locator_t *locator, dmvad_arena_t *arena, const dmvad_c
     locator->options = *options;
     locator->magnitudes = place_matrix(arena, options->magnitudes ? PAPER_NODES : 0, PAPER_TALKERS);
     locator->speakers = config->speakers;
-    locator->max_talkers = config->talkers < PAPER_TALKERS ? config->talkers : PAPER_TALKERS;
+    locator->max_talkers = dmvad_min(config->talkers, PAPER_TALKERS);
     locator->packed = dmvad_arena_take(arena, PAPER_BINS, sizeof *locator->packed);
     locator->vectors = place_matrix(arena, PAPER_NODES, PAPER_TALKERS);
 }
@@ -24,8 +24,7 @@ void dmvad_locator_place_scratch(locator_t *locator, dmvad_arena_t *arena) {
 }
 
 void dmvad_locator_clear(locator_t *locator) {
-    for (int i = 0; i < PAPER_COMPONENTS; i++)
-        locator->shares[i] = 0;
+    dmvad_row_clear(locator->shares, PAPER_COMPONENTS);
     locator->bins = locator->nodes = locator->components = 0;
     locator->speech = false;
     locator->stage = LOCATOR_OPEN;
@@ -38,7 +37,7 @@ static void add_shares(locator_t *locator, const real_t *values, int count) {
     for (int i = 0; i < count && values[i] > 0; i++)
         locator->shares[i] +=
             multiply(dmvad_ratio(widen(values[i]), total), REAL(1.0 / PAPER_BINS));
-    locator->components = count > locator->components ? count : locator->components;
+    locator->components = dmvad_max(count, locator->components);
 }
 
 static void pack(complex_t z, int16_t parts[2]) {
@@ -77,9 +76,8 @@ int dmvad_locator_pause(locator_t *locator) {
 }
 
 static void start_affinity(locator_t *locator, int talkers) {
-    locator->talkers = talkers < locator->max_talkers ? talkers : locator->max_talkers;
-    for (int i = 0; i < locator->nodes * locator->nodes; i++)
-        locator->ncut.affinity[i] = 0;
+    locator->talkers = dmvad_min(talkers, locator->max_talkers);
+    dmvad_row_clear(locator->ncut.affinity, locator->nodes * locator->nodes);
     locator->magnitudes.rows = locator->options.magnitudes ? locator->nodes : 0;
     for (int i = 0; i < locator->magnitudes.rows * PAPER_TALKERS; i++)
         locator->magnitudes.at[i] = (complex_t){0, 0};
@@ -87,7 +85,7 @@ static void start_affinity(locator_t *locator, int talkers) {
     locator->stage = LOCATOR_AFFINITY;
 }
 
-/* Speech was heard, so somebody talks. */
+/* Speech was heard, so there is at least one talker. */
 static void accept_count(locator_t *locator, int count) {
     start_affinity(locator, count ? count : 1);
 }
@@ -128,7 +126,7 @@ static int32_t add_affinity_row(locator_t *locator, int bin, int node) {
     return cost + ROOT_COST * (PAPER_TALKERS + 2 * node);
 }
 
-/* True eigenvectors keep the sum within NCut's range, but the rows came over the air. */
+/* True eigenvectors keep the sum within NCut's range, but received rows may be anything. */
 static void limit_affinity(locator_t *locator) {
     enum { HEADROOM = 8 };
     real_t *affinity = locator->ncut.affinity;
@@ -136,9 +134,7 @@ static void limit_affinity(locator_t *locator) {
     wide_t sum = 0;
     for (int i = 0; i < size; i++)
         sum += product(affinity[i], real_of(1, -HEADROOM));
-    int excess = order_of(sum) + HEADROOM - 2;
-    for (int i = 0; excess > 0 && i < size; i++)
-        affinity[i] = shifted(affinity[i], -excess);
+    dmvad_row_shift(affinity, -dmvad_max(order_of(sum) + HEADROOM - 2, 0), size);
 }
 
 /* Add the free node with this label that is most like the talker's best. */

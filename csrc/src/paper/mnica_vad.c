@@ -48,10 +48,9 @@ static void push_next(mnica_vad_t *vad) {
 }
 
 static int32_t cost_of_push(const mnica_vad_t *vad) {
-    /* A longer window takes more time, and must not take it from the other work. */
-    int points = vad->sequential.cloud.count;
-    return PUSH_COST + CHANNEL_COST * vad->channels +
-           POINT_COST * (points < MAX_CHARGED_POINTS ? points : MAX_CHARGED_POINTS);
+    /* A longer window is charged no more, or it would starve the locating. */
+    int points = dmvad_min(vad->sequential.cloud.count, MAX_CHARGED_POINTS);
+    return PUSH_COST + CHANNEL_COST * vad->channels + POINT_COST * points;
 }
 
 bool dmvad_mnica_vad_run(mnica_vad_t *vad, uint32_t frame, int32_t *budget) {

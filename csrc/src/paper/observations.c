@@ -1,7 +1,7 @@
 #include "paper/observations.h"
 
 enum { KEPT_QUARTERS = 3, FORGOTTEN_ROUNDS = 12, HEARD_PER_MISSED = 12 };
-enum { SPEECH_LASTS_STEPS = 4096 }; /* a minute, by when the snapshots have forgotten it too */
+enum { SPEECH_LASTS_STEPS = 4096 }; /* a minute, by when its snapshots have faded */
 
 void dmvad_observations_place(observations_t *observations, dmvad_arena_t *arena, int microphones) {
     dmvad_snapshots_place(&observations->snapshots, arena, microphones, PAPER_BINS,

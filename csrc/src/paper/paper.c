@@ -88,8 +88,7 @@ static void paper_init(void *state, const dmvad_config_t *config) {
 static void renew_budget(paper_t *paper) {
     int32_t budget = FRAME_BUDGET - MICROPHONE_COST * paper->microphones;
     if (!paper->renewed)
-        paper->budget =
-            (budget > MIN_BUDGET ? budget : MIN_BUDGET) + (paper->printed ? PRINTED_BUDGET : 0);
+        paper->budget = dmvad_max(budget, MIN_BUDGET) + (paper->printed ? PRINTED_BUDGET : 0);
     paper->renewed = true;
 }
 
@@ -97,14 +96,14 @@ static uint16_t frame_level(const int16_t *pcm, int microphones) {
     energy_t sum = 0;
     for (int m = 0; m < microphones; m++)
         sum += DMVAD_ARITH(dmvad_energy)(pcm + m, microphones);
-    return (uint16_t)larger(level_of_energy(sum) - dmvad_log2_q8((uint64_t)microphones), 0);
+    return (uint16_t)dmvad_max(level_of_energy(sum) - dmvad_log2_q8((uint64_t)microphones), 0);
 }
 
 static size_t paper_listen(void *state, uint32_t frame, const int16_t *pcm, uint8_t *share) {
     paper_t *paper = state;
     renew_budget(paper);
     paper->renewed = false;
-    if (frame != paper->next_frame) { /* what was heard on another clock matches no other node's */
+    if (frame != paper->next_frame) { /* the clock jumped, so the past is out of step */
         dmvad_observations_start(&paper->observations, frame);
         clear_vad(paper);
     }

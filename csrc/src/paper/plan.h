@@ -1,5 +1,4 @@
-/* The outcome of a round: a cluster of nodes for each talker. It spreads from the root by flooding.
- */
+/* The outcome of a round: a cluster of nodes for each talker. The root floods it. */
 #ifndef DMVAD_PAPER_PLAN_H
 #define DMVAD_PAPER_PLAN_H
 

@@ -1,6 +1,6 @@
 #include "paper/printed_vad.h"
 
-/* New channels cost a host what it has learned, so it waits for a second plan to ask for them. */
+/* With new channels a host must learn anew, so it waits until a second plan asks for them. */
 enum { HOST_DELAY_FRAMES = 3 * PAPER_ROUND_FRAMES / 2 };
 
 void dmvad_printed_vad_place(printed_vad_t *printed, dmvad_arena_t *arena, int slots,

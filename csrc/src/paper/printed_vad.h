@@ -39,9 +39,7 @@ void dmvad_printed_vad_clear(printed_vad_t *printed);
 size_t dmvad_printed_vad_listen(printed_vad_t *printed, uint32_t frame, uint16_t level,
                                 uint8_t *share);
 
-/* Call once a frame, with this node's cluster or NULL. With no budget left, the last decision
- * holds.
- */
+/* Call once a frame, with this node's cluster or NULL. Out of budget, the last decision holds. */
 void dmvad_printed_vad_run(printed_vad_t *printed, const dmvad_context_t *context,
                            const cluster_t *cluster, bool hosting, int32_t *budget);
 

@@ -1,5 +1,6 @@
 #include "paper/references.h"
 
+#include "dsp/integer.h"
 #include "node/bytes.h"
 
 enum { ITEM_BYTES = 4, AGE_SHIFT = 12, LEVEL_STEP = 4 };
@@ -80,10 +81,8 @@ uint16_t dmvad_reference_level(const reference_t *reference, uint32_t frame) {
     const history_t *history = &reference->history;
     if (!history->begun || frame - history->newest - 1 >= MAX_AGE)
         return dmvad_history_level(history, frame);
-    uint16_t peak = 0;
-    for (uint32_t age = 0; age < PEAK_FRAMES; age++) {
-        uint16_t level = dmvad_history_level(history, history->newest - age);
-        peak = level > peak ? level : peak;
-    }
-    return peak;
+    int peak = 0;
+    for (uint32_t age = 0; age < PEAK_FRAMES; age++)
+        peak = dmvad_max(dmvad_history_level(history, history->newest - age), peak);
+    return (uint16_t)peak;
 }

@@ -1,33 +1,33 @@
-/* Carries parcels of a few kilobytes one hop up the tree, over links that lose and reorder.
+/* Transfers a few kilobytes one hop up the tree, over links that lose and reorder.
  *
- * The parent asks each child for the pieces of a topic that it lacks, and asks again until it has
- * them. Asking for the next topic is the only acknowledgement, so no state needs to be agreed.
+ * The parent asks each child for the fragments of a topic that it lacks, and asks again until it
+ * has them. Asking for the next topic is the only acknowledgement, so no state needs to be agreed.
  */
 #ifndef DMVAD_PAPER_RELAY_H
 #define DMVAD_PAPER_RELAY_H
 
-#include "locate/arena.h"
+#include "dsp/arena.h"
 #include "node/method.h"
 
 #define RELAY_INBOXES 3     /* children that can send at once; more take turns */
 #define RELAY_NO_TOPIC (-1) /* others are from 0 to 65535 */
-#define RELAY_PIECE_BYTES (DMVAD_MESSAGE_MAX - 7)
-#define RELAY_MAX_BYTES (16 * RELAY_PIECE_BYTES)
+#define RELAY_FRAGMENT_BYTES (DMVAD_MESSAGE_MAX - 7)
+#define RELAY_MAX_BYTES (16 * RELAY_FRAGMENT_BYTES)
 
 typedef struct {
     uint8_t *bytes;
     int32_t topic;
     int slot;         /* of an inbox's sender */
-    uint16_t length;  /* 0 until a piece has come */
-    uint16_t missing; /* a bit per piece */
-    uint8_t edition;  /* tells pieces of two parcels on one topic apart */
+    uint16_t length;  /* 0 until a fragment has come */
+    uint16_t missing; /* a bit per fragment */
+    uint8_t revision; /* tells fragments of two transfers on one topic apart */
     uint8_t retry_in; /* frames until the next request */
-} parcel_t;
+} transfer_t;
 
 typedef struct {
-    parcel_t inboxes[RELAY_INBOXES];
-    parcel_t outbox; /* its `missing` is what the parent asked for */
-    int32_t asked;   /* the topic that the parent wants */
+    transfer_t inboxes[RELAY_INBOXES];
+    transfer_t outbox; /* its `missing` is what the parent asked for */
+    int32_t asked;     /* the topic that the parent wants */
     uint16_t asked_at, frame, capacity;
     int parent;
 } relay_t;
@@ -38,9 +38,8 @@ void dmvad_relay_clear(relay_t *relay);
 /* Call once a frame. */
 void dmvad_relay_tick(relay_t *relay, uint32_t frame, int parent);
 
-/* Start or go on fetching `topic` from `slot` into an inbox. Returns the parcel once it is whole.
- */
-const parcel_t *dmvad_relay_fetch(relay_t *relay, int index, int slot, int32_t topic);
+/* Start or go on fetching `topic` from `slot` into an inbox. Returns it once it is complete. */
+const transfer_t *dmvad_relay_fetch(relay_t *relay, int index, int slot, int32_t topic);
 
 /* Offer the first `length` bytes of the outbox as the topic that the parent wants. */
 void dmvad_relay_offer(relay_t *relay, size_t length);

@@ -11,6 +11,6 @@
 #define PAPER_COMPONENTS (PAPER_TALKERS + 2)
 #define PAPER_NODES 32 /* the loudest so many can join a cluster */
 
-enum { PAPER_WANT = 1, PAPER_PIECE, PAPER_PLAN };
+enum { PAPER_REQUEST = 1, PAPER_FRAGMENT, PAPER_PLAN };
 
 #endif

@@ -2,7 +2,7 @@
 
 enum { COPYING_COST = 4000 };
 
-typedef char a_branch_fits_a_parcel[BRANCH_MAX_BYTES <= RELAY_MAX_BYTES ? 1 : -1];
+typedef char a_branch_fits_a_transfer[BRANCH_MAX_BYTES <= RELAY_MAX_BYTES ? 1 : -1];
 
 void dmvad_sweep_place(sweep_t *sweep, dmvad_arena_t *arena, const dmvad_config_t *config,
                        const observations_t *observations) {
@@ -17,7 +17,7 @@ void dmvad_sweep_clear(sweep_t *sweep) {
     sweep->bin = PAPER_BINS;
 }
 
-static void turn_to(sweep_t *sweep, int bin) {
+static void start_bin(sweep_t *sweep, int bin) {
     sweep->bin = sweep->round ? bin : PAPER_BINS;
     sweep->taken = 0;
     sweep->started = false;
@@ -25,7 +25,7 @@ static void turn_to(sweep_t *sweep, int bin) {
 
 void dmvad_sweep_begin(sweep_t *sweep, uint32_t round, int first_bin) {
     sweep->round = round;
-    turn_to(sweep, first_bin);
+    start_bin(sweep, first_bin);
 }
 
 static int32_t topic_of(const sweep_t *sweep, int bin) {
@@ -37,19 +37,20 @@ static void follow_parent(sweep_t *sweep, bool is_root) {
     const relay_t *relay = &sweep->relay;
     int32_t asked = relay->asked - topic_of(sweep, 0);
     if (is_root && !sweep->is_root) {
-        turn_to(sweep, 0);
+        start_bin(sweep, 0);
     } else if (relay->asked != RELAY_NO_TOPIC && asked >= 0 && asked < PAPER_BINS) {
         int needed = (int)asked + (relay->outbox.topic == relay->asked);
         if (needed != sweep->bin)
-            turn_to(sweep, needed);
+            start_bin(sweep, needed);
     }
     sweep->is_root = is_root;
 }
 
-/* The children are dealt out over the inboxes. Each inbox serves its first child that `branch`
- * lacks, and then its first child's next bin. Returns a parcel that `branch` can take, or NULL. */
-static const parcel_t *poll_children(sweep_t *sweep, uint32_t children) {
-    const parcel_t *ready = NULL;
+/* Child i uses inbox i modulo their number. An inbox fetches from its first child that is not yet
+ * in `branch`, or else prefetches the next bin. Returns a transfer that `branch` can take, or NULL.
+ */
+static const transfer_t *poll_children(sweep_t *sweep, uint32_t children) {
+    const transfer_t *ready = NULL;
     for (int inbox = 0; inbox < RELAY_INBOXES; inbox++) {
         int sender = -1, slot = 0, child = 0;
         bool taken = true;
@@ -59,8 +60,8 @@ static const parcel_t *poll_children(sweep_t *sweep, uint32_t children) {
                 sender = sender < 0 || !taken ? slot : sender;
             }
         int32_t topic = topic_of(sweep, sender < 0 ? PAPER_BINS : sweep->bin + taken);
-        const parcel_t *parcel = dmvad_relay_fetch(&sweep->relay, inbox, sender, topic);
-        ready = parcel && !taken ? parcel : ready;
+        const transfer_t *transfer = dmvad_relay_fetch(&sweep->relay, inbox, sender, topic);
+        ready = transfer && !taken ? transfer : ready;
     }
     return ready;
 }
@@ -75,11 +76,11 @@ static bool gather(sweep_t *sweep, uint32_t children, int32_t *budget) {
     sweep->started = true;
 
     while (dmvad_branch_run(&sweep->branch, budget)) {
-        const parcel_t *parcel = poll_children(sweep, children);
-        if (!parcel || *budget <= 0)
+        const transfer_t *transfer = poll_children(sweep, children);
+        if (!transfer || *budget <= 0)
             return !(children & ~sweep->taken);
-        dmvad_branch_take(&sweep->branch, parcel->bytes, parcel->length);
-        sweep->taken |= (uint32_t)1 << parcel->slot;
+        dmvad_branch_take(&sweep->branch, transfer->bytes, transfer->length);
+        sweep->taken |= (uint32_t)1 << transfer->slot;
         *budget -= COPYING_COST;
     }
     return false;
@@ -95,7 +96,7 @@ const branch_t *dmvad_sweep_run(sweep_t *sweep, const dmvad_context_t *context, 
     if (done) {
         if (!sweep->is_root)
             dmvad_relay_offer(relay, dmvad_branch_write(&sweep->branch, relay->outbox.bytes));
-        turn_to(sweep, sweep->bin + 1);
+        start_bin(sweep, sweep->bin + 1);
     }
     poll_children(sweep, context->children);
     return done && sweep->is_root ? &sweep->branch : NULL;

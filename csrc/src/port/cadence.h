@@ -1,4 +1,4 @@
-/* Blocks that a driver missed without a word, told by when the others come. */
+/* Counts the blocks that a driver dropped unreported, from the arrival times of the others. */
 #ifndef DMVAD_PORT_CADENCE_H
 #define DMVAD_PORT_CADENCE_H
 

@@ -1,5 +1,7 @@
 #include "port/converter.h"
 
+#include "dsp/integer.h"
+
 #define GAIN_MAX 8 /* bits: a 24-bit sample has no more under its top 16 */
 
 /* The filter's taps on each side of its centre. */
@@ -27,10 +29,6 @@ bool dmvad_converter_init(dmvad_converter_t *converter, const dmvad_audio_format
     return true;
 }
 
-static int16_t saturate(int32_t value) {
-    return (int16_t)(value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value);
-}
-
 static void narrow(const dmvad_converter_t *converter, const void *block, size_t first,
                    size_t count, int16_t *out) {
     size_t slots = converter->format.slots, microphones = converter->microphones;
@@ -39,10 +37,10 @@ static void narrow(const dmvad_converter_t *converter, const void *block, size_t
         size_t from = first * slots + m, end = count * microphones;
         if (converter->format.bits == 16)
             for (size_t to = m; to < end; to += microphones, from += slots)
-                out[to] = saturate(((const int16_t *)block)[from] * ((int32_t)1 << gain));
+                out[to] = dmvad_saturate16(((const int16_t *)block)[from] * ((int32_t)1 << gain));
         else
             for (size_t to = m; to < end; to += microphones, from += slots)
-                out[to] = saturate(((const int32_t *)block)[from] >> (16 - gain));
+                out[to] = dmvad_saturate16(((const int32_t *)block)[from] >> (16 - gain));
     }
 }
 
@@ -59,7 +57,7 @@ static int16_t low_pass(const int16_t *centre, size_t stride, size_t factor) {
             sum += *tap++ * (*before + *after);
         }
     }
-    return saturate(sum >> 15);
+    return dmvad_saturate16(sum >> 15);
 }
 
 size_t dmvad_converter_run(dmvad_converter_t *converter, const void *block, size_t first,

@@ -109,7 +109,7 @@ static void broadcast(dmvad_port_t *port, const uint8_t *datagram, int32_t lengt
 static void receive(dmvad_port_t *port) {
     uint8_t datagram[DMVAD_DATAGRAM_MAX], packet[DMVAD_PACKET_MAX];
     size_t length = dmvad_queue_take(&port->queue, datagram);
-    /* It came while the next block was captured: on average, halfway through it. */
+    /* It arrived during the capture of the next block: on average, halfway through. */
     size_t backlog = dmvad_observe(&port->block_samples) / 2;
     if (!is_sealed(port)) {
         dmvad_node_receive(port->node, datagram, length, backlog);
@@ -160,7 +160,7 @@ static bool is_due(uint32_t *last, uint32_t now, uint32_t seconds) {
     return true;
 }
 
-static void tell_board(dmvad_port_t *port) {
+static void notify_board(dmvad_port_t *port) {
     const dmvad_board_t *board = &port->board;
     uint32_t now = dmvad_ring_passed(&port->ring);
     for (dmvad_node_event_t event; board->show && dmvad_node_event(port->node, &event);)
@@ -188,7 +188,7 @@ void dmvad_port_run(dmvad_port_t *port) {
         } else if ((int32_t)(end - now) > 0) {
             feed(port, (uint32_t)ahead);
             transmit(port);
-            tell_board(port);
+            notify_board(port);
         } else {
             break;
         }

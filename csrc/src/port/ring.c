@@ -1,5 +1,7 @@
 #include "port/ring.h"
 
+#include "dsp/integer.h"
+
 /* How many of `count` samples from this position lie before the ring's end. */
 static uint32_t unwrapped(uint32_t position, uint32_t count) {
     uint32_t left = DMVAD_RING_SAMPLES - position % DMVAD_RING_SAMPLES;
@@ -48,9 +50,7 @@ void dmvad_ring_advance(dmvad_ring_t *ring, dmvad_stretch_t stretch) {
 uint16_t dmvad_ring_peak(const dmvad_ring_t *ring) {
     const volatile int16_t *pcm = ring->pcm; /* the writer may be at work */
     int32_t peak = 0;
-    for (int32_t i = 0; i < DMVAD_RING_SAMPLES * ring->microphones; i++) {
-        int32_t sample = pcm[i], magnitude = sample < 0 ? -sample : sample;
-        peak = magnitude > peak ? magnitude : peak;
-    }
+    for (int32_t i = 0; i < DMVAD_RING_SAMPLES * ring->microphones; i++)
+        peak = dmvad_max(dmvad_abs(pcm[i]), peak);
     return (uint16_t)peak;
 }

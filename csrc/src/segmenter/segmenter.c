@@ -2,11 +2,8 @@
 
 void dmvad_segmenter_init(dmvad_segmenter_t *segmenter, uint32_t least_speech, uint32_t least_pause,
                           uint32_t padding) {
-    segmenter->now = segmenter->run_start = segmenter->run_end = segmenter->kept_end = 0;
-    segmenter->least_speech = least_speech;
-    segmenter->least_pause = least_pause;
-    segmenter->padding = padding;
-    segmenter->in_run = segmenter->in_segment = false;
+    *segmenter = (dmvad_segmenter_t){
+        .least_speech = least_speech, .least_pause = least_pause, .padding = padding};
 }
 
 static dmvad_edge_t push_speech(dmvad_segmenter_t *s, uint32_t samples, int64_t *time) {

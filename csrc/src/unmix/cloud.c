@@ -10,8 +10,8 @@ void dmvad_cloud_place(dmvad_cloud_t *cloud, dmvad_arena_t *arena, int capacity)
     cloud->costs = dmvad_arena_take(arena, capacity, sizeof(wide_t));
 }
 
-/* Put `index` into the hole at `hole` of a max-heap, and let it sink. */
-static void sink(dmvad_cloud_t *cloud, int axis, int32_t index, int hole, int size) {
+/* Put `index` into a max-heap, at the empty position `hole` or below it. */
+static void sift_down(dmvad_cloud_t *cloud, int axis, int32_t index, int hole, int size) {
     int32_t *heap = cloud->order[axis];
     for (int child; (child = 2 * hole + 1) < size; hole = child) {
         if (child + 1 < size && ranked(cloud, axis, child + 1) > ranked(cloud, axis, child))
@@ -30,18 +30,18 @@ void dmvad_cloud_fill(dmvad_cloud_t *cloud, const point_t *points, int count) {
     for (int axis = 0; axis < FEATURES; axis++) {
         int32_t *heap = cloud->order[axis];
         for (int i = count - 1; i >= 0; i--)
-            sink(cloud, axis, i, i, count);
+            sift_down(cloud, axis, i, i, count);
         for (int size = count - 1; size > 0; size--) {
             int32_t last = heap[size];
             heap[size] = heap[0];
-            sink(cloud, axis, last, 0, size);
+            sift_down(cloud, axis, last, 0, size);
         }
     }
 }
 
 void dmvad_cloud_put(dmvad_cloud_t *cloud, int index, const point_t *point) {
     int known = cloud->count;
-    cloud->count = larger(known, index + 1);
+    cloud->count = dmvad_max(known, index + 1);
     cloud->points[index] = *point;
     for (int axis = 0; axis < FEATURES; axis++) {
         int32_t *order = cloud->order[axis];

@@ -3,7 +3,7 @@
 #ifndef DMVAD_UNMIX_CLOUD_H
 #define DMVAD_UNMIX_CLOUD_H
 
-#include "locate/arena.h"
+#include "dsp/arena.h"
 #include "unmix/features.h"
 
 #define CLOUD_MAX_POINTS (1 << 24)

@@ -1,6 +1,6 @@
 #include "unmix/clustering.h"
 
-#include "unmix/rows.h"
+#include "locate/rows.h"
 
 #define MAX_ITERATIONS 100
 
@@ -8,7 +8,7 @@ static wide_t distance(const point_t *a, const point_t *b, dmvad_clustering_t cl
     real_t x = a->at[0] - b->at[0], y = a->at[1] - b->at[1], z = a->at[2] - b->at[2];
     if (clustering == DMVAD_KMEANS)
         return product(x, x) + product(y, y) + product(z, z);
-    return product(absolute(x) + absolute(y) + absolute(z), tally(1));
+    return product(absolute(x) + absolute(y) + absolute(z), from_count(1));
 }
 
 wide_t dmvad_cluster_assign(dmvad_cloud_t *cloud, dmvad_clustering_t clustering,
@@ -36,7 +36,7 @@ static void add_excess(dmvad_cloud_t *cloud, int axis, int step, const int sizes
         bool class = cloud->speech[i];
         real_t value = cloud->points[i].at[axis];
         if (surplus[class] > 0) {
-            excess[class] += product(absolute(value - last[class]), tally(surplus[class]));
+            excess[class] += product(absolute(value - last[class]), from_count(surplus[class]));
             cloud->costs[i] += excess[class];
         }
         last[class] = value;
@@ -44,7 +44,7 @@ static void add_excess(dmvad_cloud_t *cloud, int axis, int step, const int sizes
     }
 }
 
-/* Manhattan distance is a sum over the axes, so each point's distance to all of its class is. */
+/* Manhattan distance is a sum over the axes, and so is a point's total distance to its class. */
 static void find_medoids(dmvad_cloud_t *cloud, centres_t *centres) {
     int sizes[2] = {0, 0}, best[2] = {-1, -1};
     for (int i = 0; i < cloud->count; i++) {
@@ -56,9 +56,9 @@ static void find_medoids(dmvad_cloud_t *cloud, centres_t *centres) {
         add_excess(cloud, axis, -1, sizes);
     }
     for (int i = 0; i < cloud->count; i++) {
-        int *rival = &best[cloud->speech[i]];
-        if (*rival < 0 || cloud->costs[i] < cloud->costs[*rival])
-            *rival = i;
+        int *medoid = &best[cloud->speech[i]];
+        if (*medoid < 0 || cloud->costs[i] < cloud->costs[*medoid])
+            *medoid = i;
     }
     if (sizes[0])
         centres->pause = cloud->points[best[0]];
@@ -70,9 +70,10 @@ static void find_middle(dmvad_cloud_t *cloud, bool speech, bool median, point_t 
     for (int axis = 0; axis < FEATURES; axis++) {
         int count = dmvad_cloud_select(cloud, speech, axis);
         if (count)
-            centre->at[axis] = median ? cloud->values[count / 2]
-                                      : dmvad_ratio(dmvad_row_total(cloud->values, tally(1), count),
-                                                    widen(tally(count)));
+            centre->at[axis] =
+                median ? cloud->values[count / 2]
+                       : dmvad_ratio(dmvad_row_total(cloud->values, from_count(1), count),
+                                     widen(from_count(count)));
     }
 }
 
@@ -92,15 +93,15 @@ static void move_centres(dmvad_cloud_t *cloud, dmvad_clustering_t clustering, ce
 }
 
 /* Pause starts at the lower quartile. Speech starts where half of the energy over that lies above,
- * which finds a talker who seldom speaks, but below the top 2%, which a slammed door may own. */
+ * which finds a talker who seldom speaks, but below the top 2%, which may be a slammed door. */
 static void first_guess(const dmvad_cloud_t *cloud, centres_t *centres) {
     int low = cloud->count / 4, high = cloud->count - 1;
     real_t quiet = ranked(cloud, FEATURE_MEAN, low);
     wide_t balance = 0;
     for (int rank = low; rank <= high; rank++)
-        balance += product(ranked(cloud, FEATURE_MEAN, rank) - quiet, tally(1));
+        balance += product(ranked(cloud, FEATURE_MEAN, rank) - quiet, from_count(1));
     for (; high > low; high--) {
-        balance -= product(ranked(cloud, FEATURE_MEAN, high) - quiet, tally(2));
+        balance -= product(ranked(cloud, FEATURE_MEAN, high) - quiet, from_count(2));
         if (balance <= 0 && high < cloud->count - cloud->count / 50)
             break;
     }

@@ -1,8 +1,8 @@
 #include "unmix/decision.h"
 
-#include "unmix/rows.h"
+#include "locate/rows.h"
 
-/* Speech has over twice the energy of pause. The halves of steady noise differ by a tenth. */
+/* Speech has over twice the energy of pause. Split in two, steady noise differs by a tenth. */
 #define MIN_CONTRAST REAL(2)
 #define ONE_HALF 32767
 
@@ -60,11 +60,8 @@ static int32_t probability_of(real_t value, real_t limit) {
                    : limit <= 0 ? REAL(1)
                                 : dmvad_ratio(widen(value), widen(value + limit));
     int32_t probability = integer_of(share, 16);
-    if (value <= limit)
-        return probability < ONE_HALF ? probability : ONE_HALF;
-    return probability <= ONE_HALF    ? ONE_HALF + 1
-           : probability < UINT16_MAX ? probability
-                                      : UINT16_MAX;
+    return value <= limit ? dmvad_min(probability, ONE_HALF)
+                          : dmvad_clamp(probability, ONE_HALF + 1, UINT16_MAX);
 }
 
 dmvad_decision_t dmvad_rule_decide(const dmvad_rule_t *rule, const point_t *point) {
@@ -72,7 +69,7 @@ dmvad_decision_t dmvad_rule_decide(const dmvad_rule_t *rule, const point_t *poin
         rule->talker ? probability_of(along_normal(rule, point), rule->border) : 0;
     if (rule->talker && rule->corrects) {
         int32_t corrected = probability_of(point->at[FEATURE_MEAN], rule->threshold);
-        probability = corrected > probability ? corrected : probability;
+        probability = dmvad_max(corrected, probability);
     }
     return (dmvad_decision_t){probability > ONE_HALF, (uint16_t)probability};
 }

@@ -16,28 +16,28 @@
 typedef float energy_t;
 
 /* NaN and negative energies count as 0, and any above 2^80 as that. */
-static inline energy_t sane(energy_t energy) {
+static inline energy_t sanitised(energy_t energy) {
     return energy > 0x1p80f ? 0x1p80f : energy > 0 ? energy : 0;
 }
 
 static inline int exponent_of(energy_t energy) {
-    return sane(energy) > 0x1p-80f ? order_of(sane(energy)) : EXPONENT_OF_SILENCE;
+    return sanitised(energy) > 0x1p-80f ? order_of(sanitised(energy)) : EXPONENT_OF_SILENCE;
 }
 
 static inline real_t from_energy(energy_t energy, int exponent) {
-    return shifted(sane(energy), -exponent);
+    return shifted(sanitised(energy), -exponent);
 }
 
 static inline energy_t to_energy(real_t x, int exponent) {
-    return sane(shifted(x, exponent));
+    return sanitised(shifted(x, exponent));
 }
 
 /* 256 log2 of an energy of the front end, in its fixed-point unit, or 0 for silence. */
 static inline uint16_t level_of_energy(energy_t energy) {
-    int order = order_of(sane(energy)), bits = order + DMVAD_ENERGY_FRACTION_BITS;
+    int order = order_of(sanitised(energy)), bits = order + DMVAD_ENERGY_FRACTION_BITS;
     if (bits < 1)
         return 0;
-    uint64_t mantissa = (uint64_t)integer_of(sane(energy), 24 - order);
+    uint64_t mantissa = (uint64_t)integer_of(sanitised(energy), 24 - order);
     return (uint16_t)(dmvad_log2_q8(mantissa) + 256 * (bits - 24));
 }
 
@@ -74,21 +74,12 @@ static inline uint16_t level_of_energy(energy_t energy) {
 
 #endif
 
-static inline int larger(int a, int b) {
-    return a > b ? a : b;
-}
-
 /* The exponent that puts all of `energies` below 1. */
 static inline int common_exponent(const energy_t *energies, int count) {
     int exponent = EXPONENT_OF_SILENCE;
     for (int i = 0; i < count; i++)
-        exponent = larger(exponent, exponent_of(energies[i]));
+        exponent = dmvad_max(exponent, exponent_of(energies[i]));
     return exponent;
-}
-
-/* A count, as the real_t whose products stay exact: 2^-28 each. */
-static inline real_t tally(int count) {
-    return real_of(count, -28);
 }
 
 #endif

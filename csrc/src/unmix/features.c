@@ -1,7 +1,7 @@
 #include "unmix/features.h"
 
 point_t dmvad_features(const energy_t *window, int length, int exponent) {
-    real_t share = dmvad_ratio(widen(tally(1)), widen(tally(length)));
+    real_t share = reciprocal(length);
     wide_t sum = 0, squares = 0;
     for (int i = 0; i < length; i++)
         sum += product(from_energy(window[i], exponent), share);
@@ -22,10 +22,8 @@ int dmvad_features_batch(const energy_t *energies, int frames, int length, point
     int exponent = common_exponent(energies, frames);
     for (int n = 0; n < frames; n++) {
         energy_t window[FEATURES_LONGEST_WINDOW];
-        for (int i = 0; i < length; i++) {
-            int frame = larger(n + FEATURES_AHEAD + 1 - length + i, 0);
-            window[i] = energies[frame < frames ? frame : frames - 1];
-        }
+        for (int i = 0; i < length; i++)
+            window[i] = energies[dmvad_clamp(n + FEATURES_AHEAD + 1 - length + i, 0, frames - 1)];
         points[n] = dmvad_features(window, length, exponent);
     }
     return exponent;

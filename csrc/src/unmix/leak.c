@@ -1,7 +1,5 @@
 #include "unmix/leak.h"
 
-#include "dsp/integer.h"
-
 enum { DOUBLING = 256 }; /* of the energy, in levels: 3 dB */
 enum {
     FIRST_GAIN = -4 * DOUBLING,
@@ -11,8 +9,8 @@ enum {
 };
 enum { MAX_STEP = 2 * DOUBLING, MAX_RATIO_BITS = 3, POWER_BITS = 15 };
 enum { BINS = 256, BIN_WIDTH = 32, MIN_EXCESS = -8 * DOUBLING }; /* the histogram of the excess */
-/* Pause is narrow, and near the model. Speech over a loud leak lies between it and other speech,
- * and must neither move its centre nor be fitted, nor fall under the threshold. */
+/* Speech over a loud leak has little excess. These limits keep it from moving the pause class's
+ * centre, from falling under the threshold, and from being fitted as pause. */
 enum { MAX_PAUSE = DOUBLING / 2, MAX_MARGIN = 3 * DOUBLING, FIT_RANGE = 3 * DOUBLING / 2 };
 enum { MAX_ITERATIONS = 16, POINTS_PER_FRAME = 64 };
 
@@ -26,7 +24,7 @@ static uint32_t power_below(int32_t below) {
 static int32_t level_of_sum(const int32_t *levels, int count) {
     int32_t peak = levels[0];
     for (int i = 1; i < count; i++)
-        peak = levels[i] > peak ? levels[i] : peak;
+        peak = dmvad_max(levels[i], peak);
     uint32_t sum = 0;
     for (int i = 0; i < count; i++)
         sum += power_below(peak - levels[i]);
@@ -103,7 +101,7 @@ void dmvad_leak_add(dmvad_leak_t *leak, const uint16_t *window) {
     /* A noise that is modelled too loud would pull all gains down with it. */
     if (!leak->count || (point[0] && leak->gains[0] > point[0] + DOUBLING))
         leak->gains[0] = point[0] + DOUBLING;
-    leak->count = larger(leak->count, slot + 1);
+    leak->count = dmvad_max(leak->count, slot + 1);
 }
 
 dmvad_decision_t dmvad_leak_decide(const dmvad_leak_t *leak, const uint16_t *window) {
@@ -115,9 +113,10 @@ dmvad_decision_t dmvad_leak_decide(const dmvad_leak_t *leak, const uint16_t *win
 
     /* The odds are the ratio of the energy to its limit. */
     int32_t over = point[0] - predict(leak, point, terms) - threshold(leak);
-    uint32_t odds = power_below(over > 0 ? over : -over);
-    uint32_t doubt = odds * UINT16_MAX / (odds + (1 << POWER_BITS));
-    return (dmvad_decision_t){over > 0, (uint16_t)(over > 0 ? UINT16_MAX - doubt : doubt)};
+    uint32_t odds = power_below(dmvad_abs(over));
+    uint32_t complement = odds * UINT16_MAX / (odds + (1 << POWER_BITS));
+    return (dmvad_decision_t){over > 0,
+                              (uint16_t)(over > 0 ? UINT16_MAX - complement : complement)};
 }
 
 /* The bin of the point with this rank. `below[b]` counts the points in the bins under b. */
@@ -164,12 +163,12 @@ static int32_t step_of(uint64_t weighted_ratios, uint64_t weights) {
 
 /* What a fit gathers for one term of the model. */
 typedef struct {
-    uint64_t ratios,
-        shares;       /* over the pauses: its share of the model, also times energy / model */
+    uint64_t shares;  /* of the model, summed over the pauses */
+    uint64_t ratios;  /* the same, each times energy / model */
     int above, close; /* points where it is over the whole energy, and within 6 dB of it */
 } term_sums_t;
 
-/* The pauses are chosen by the model itself, so two wrong models would keep themselves alive: one
+/* The pauses are chosen by the model itself, so two wrong models would be stable: one
  * that explains the talker's speech as leak, and one so weak that leak passes for speech. */
 static int32_t next_gain(const dmvad_leak_t *leak, int channel, const term_sums_t *sums) {
     int32_t gain = leak->gains[channel];
@@ -185,9 +184,7 @@ static int32_t next_gain(const dmvad_leak_t *leak, int channel, const term_sums_
 void dmvad_leak_fit(dmvad_leak_t *leak) {
     uint32_t below[BINS + 1] = {0}, silent = 0;
     term_sums_t sums[LEAK_MAX_CHANNELS] = {{0}};
-    int32_t terms[LEAK_MAX_CHANNELS], limit = threshold(leak);
-    if (limit > leak->pause + FIT_RANGE)
-        limit = leak->pause + FIT_RANGE;
+    int32_t terms[LEAK_MAX_CHANNELS], limit = dmvad_min(threshold(leak), leak->pause + FIT_RANGE);
     if (!leak->count)
         return;
 
@@ -202,7 +199,7 @@ void dmvad_leak_fit(dmvad_leak_t *leak) {
         }
         if (excess > limit)
             continue;
-        uint32_t ratio = power_below(larger(MAX_RATIO_BITS * DOUBLING - excess, 0));
+        uint32_t ratio = power_below(dmvad_max(MAX_RATIO_BITS * DOUBLING - excess, 0));
         for (int channel = 0; channel < leak->channels; channel++) {
             /* The noise always has a share, or it could never rise from nothing. */
             uint32_t share = power_below(model - terms[channel]) + !channel;

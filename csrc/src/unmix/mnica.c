@@ -1,6 +1,6 @@
 #include "unmix/mnica.h"
 
-#include "unmix/rows.h"
+#include "locate/rows.h"
 
 #define SUBSPACE_ITERATIONS 50
 #define MAX_GROWTH 7 /* of a value in one update, which keeps a row's norm in range */
@@ -31,21 +31,21 @@ static bool apply_unmixing(dmvad_mnica_t *mnica, int i) {
     real_t *row = source(mnica, i);
     dmvad_subspace_combine(subspace, mnica->unmixing + i * subspace->channels, row);
     for (int n = 0; n < subspace->frames; n++)
-        row[n] = row[n] > 0 ? row[n] : 0;
+        row[n] = real_max(row[n], 0);
     return dmvad_row_normalise(row, subspace->frames);
 }
 
 /* Start a source as the channel that leads singular vector i, and that no other has just taken. */
 static void restart_source(dmvad_mnica_t *mnica, int i) {
     int channels = mnica->subspace.channels, best = 0;
-    real_t most = 0;
+    real_t largest = 0;
     for (int m = 0; m < channels; m++) {
         real_t weight = absolute(mnica->subspace.left[i * channels + m]);
         for (int j = 0; j < i; j++)
             if (mnica->unmixing[j * channels + m] == REAL(1))
                 weight = 0;
-        if (weight > most) {
-            most = weight;
+        if (weight > largest) {
+            largest = weight;
             best = m;
         }
     }
@@ -67,7 +67,7 @@ static void unmix(dmvad_mnica_t *mnica) {
 
 /* Each entry of the constant row of norm 1. */
 static real_t flat_entry(const dmvad_mnica_t *mnica) {
-    return amplify(REAL(1.0 / (1 << 14)), dmvad_inverse_root(widen(tally(mnica->filled))));
+    return amplify(REAL(1.0 / (1 << 14)), dmvad_inverse_root(widen(from_count(mnica->filled))));
 }
 
 /* How much of a row lies along the constant row: sqrt(N) times its mean. */
@@ -75,29 +75,28 @@ static real_t level_of(const dmvad_mnica_t *mnica, const real_t *row) {
     return narrow(dmvad_row_total(row, flat_entry(mnica), mnica->filled));
 }
 
-/* What the mean leaves of a unit row's power. The floor stands in for a variance of 0. */
+/* The variance of a row of norm 1 with this level. It has a floor, since it is a divisor. */
 static real_t variance_at(real_t level) {
-    real_t variance = REAL(1) - multiply(level, level);
-    return variance > REAL(1.0 / 4096) ? variance : REAL(1.0 / 4096);
+    return real_max(REAL(1) - multiply(level, level), REAL(1.0 / 4096));
 }
 
 /* A = H L^-1 + D and B = G L^-1, both times a quarter of the least variance to fit the format. */
 static void prepare_update(dmvad_mnica_t *mnica, real_t *means) {
     int count = mnica->subspace.vectors;
-    real_t levels[MNICA_MAX_COMPONENTS], spreads[MNICA_MAX_COMPONENTS];
-    real_t weights[MNICA_MAX_COMPONENTS], least = REAL(1);
+    real_t levels[MNICA_MAX_COMPONENTS], variances[MNICA_MAX_COMPONENTS];
+    real_t weights[MNICA_MAX_COMPONENTS], min_variance = REAL(1);
     for (int i = 0; i < count; i++) {
         levels[i] = level_of(mnica, source(mnica, i));
         means[i] = multiply(levels[i], flat_entry(mnica));
-        spreads[i] = variance_at(levels[i]);
-        least = spreads[i] < least ? spreads[i] : least;
+        variances[i] = variance_at(levels[i]);
+        min_variance = real_min(variances[i], min_variance);
     }
-    least = shifted(least, -2);
+    min_variance = shifted(min_variance, -2);
     for (int i = 0; i < count; i++)
-        weights[i] = dmvad_ratio(widen(least), widen(spreads[i]));
+        weights[i] = dmvad_ratio(widen(min_variance), widen(variances[i]));
 
     for (int i = 0; i < count; i++) {
-        real_t diagonal = least;
+        real_t diagonal = min_variance;
         for (int j = 0; j < count; j++) {
             real_t g = narrow(dmvad_row_dot(source(mnica, i), source(mnica, j), mnica->filled));
             real_t h = multiply(levels[i], levels[j]);
@@ -105,7 +104,7 @@ static void prepare_update(dmvad_mnica_t *mnica, real_t *means) {
             mnica->b[i * count + j] = multiply(g, weights[j]);
             if (j != i)
                 diagonal +=
-                    dmvad_ratio(product(multiply(g - h, weights[j]), g - h), widen(spreads[i]));
+                    dmvad_ratio(product(multiply(g - h, weights[j]), g - h), widen(variances[i]));
         }
         mnica->a[i * count + i] += diagonal;
     }
@@ -118,7 +117,7 @@ static real_t growth(wide_t numerator, wide_t denominator) {
 #if DMVAD_FLOAT
     return numerator / denominator;
 #else
-    /* Two 32-bit divisions. Only the change is divided, so its 16 bits sharpen as it dies down. */
+    /* Two 32-bit divisions. Only the change is divided, so 16 bits are enough as it converges. */
     int shift = 16 - dmvad_bit_length64((uint64_t)denominator);
     int32_t divisor = (int32_t)wide_shifted(denominator, shift);
     int32_t change = (int32_t)wide_shifted(numerator - denominator, shift + 12);
@@ -175,7 +174,7 @@ static void emit(dmvad_mnica_t *mnica, int first, int count, energy_t *out) {
     /* The next refinement rebuilds V and the whitening, so their first rows are free. */
     real_t *mean = subspace->right, *equal = subspace->whitening;
     for (int m = 0; m < subspace->channels; m++)
-        equal[m] = dmvad_ratio(widen(tally(1)), widen(tally(subspace->channels)));
+        equal[m] = reciprocal(subspace->channels);
     dmvad_subspace_combine(subspace, equal, mean);
 
     real_t gains[MNICA_MAX_COMPONENTS], mean_level = level_of(mnica, mean), best = REAL(-1);
@@ -207,7 +206,7 @@ static int tight_exponent(const dmvad_mnica_t *mnica) {
     const dmvad_subspace_t *subspace = &mnica->subspace;
     wide_t power =
         dmvad_row_dot(subspace->data, subspace->data, subspace->channels * subspace->frames);
-    return larger(mnica->exponent + ((order_of(power) + 1) >> 1), EXPONENT_OF_SILENCE);
+    return dmvad_max(mnica->exponent + ((order_of(power) + 1) >> 1), EXPONENT_OF_SILENCE);
 }
 
 static void set_exponent(dmvad_mnica_t *mnica, int exponent) {
@@ -232,7 +231,7 @@ void dmvad_mnica_batch(dmvad_mnica_t *mnica, const energy_t *energies, int itera
     mnica->exponent = peak + headroom(channels * frames);
     for (int pass = 0; pass < 2; pass++) {
         if (pass)
-            mnica->exponent = larger(tight_exponent(mnica), peak);
+            mnica->exponent = dmvad_max(tight_exponent(mnica), peak);
         for (int n = 0; n < frames; n++)
             set_column(mnica, n, energies + n * channels);
     }
@@ -252,12 +251,12 @@ void dmvad_mnica_push(dmvad_mnica_t *mnica, const energy_t *energies, energy_t *
     dmvad_subspace_t *subspace = &mnica->subspace;
     int column = mnica->next;
     mnica->next = (column + 1) % subspace->frames;
-    mnica->filled = larger(mnica->filled, column + 1);
+    mnica->filled = dmvad_max(mnica->filled, column + 1);
 
     for (int m = 0; m < subspace->channels; m++)
         subspace->data[m * subspace->frames + column] = 0;
     int newest = common_exponent(energies, subspace->channels) + headroom(subspace->channels);
-    set_exponent(mnica, larger(tight_exponent(mnica), newest) + 1);
+    set_exponent(mnica, dmvad_max(tight_exponent(mnica), newest) + 1);
     set_column(mnica, column, energies);
 
     dmvad_subspace_refine(subspace);

@@ -1,6 +1,6 @@
 #include "unmix/sequential.h"
 
-#include "unmix/rows.h"
+#include "locate/rows.h"
 
 #define COMPONENTS 2 /* the talker, and everything else */
 
@@ -27,21 +27,21 @@ void dmvad_sequential_start(dmvad_sequential_t *vad, int channels, bool growing,
 static int exponent_for(const point_t *point, int exponent) {
     real_t peak = 0;
     for (int axis = 0; axis < FEATURES; axis++)
-        peak = absolute(point->at[axis]) > peak ? absolute(point->at[axis]) : peak;
+        peak = real_max(absolute(point->at[axis]), peak);
     return exponent + order_of(widen(peak));
 }
 
-/* Make room for the recent energies, and take back the room of points that have left. */
-static void follow_level(dmvad_sequential_t *vad) {
+/* Rescale to the smallest exponent that holds the recent energies, the centres and the cloud. */
+static void rescale_cloud(dmvad_sequential_t *vad) {
     dmvad_cloud_t *cloud = &vad->cloud;
     int exponent = common_exponent(vad->recent, FEATURES_WINDOW);
-    exponent = larger(exponent, exponent_for(&vad->centres.pause, vad->exponent));
-    exponent = larger(exponent, exponent_for(&vad->centres.speech, vad->exponent));
+    exponent = dmvad_max(exponent, exponent_for(&vad->centres.pause, vad->exponent));
+    exponent = dmvad_max(exponent, exponent_for(&vad->centres.speech, vad->exponent));
     for (int axis = 0; cloud->count && axis < FEATURES; axis++) {
         const point_t *lowest = &cloud->points[cloud->order[axis][0]];
         const point_t *highest = &cloud->points[cloud->order[axis][cloud->count - 1]];
-        exponent = larger(exponent, exponent_for(lowest, vad->exponent));
-        exponent = larger(exponent, exponent_for(highest, vad->exponent));
+        exponent = dmvad_max(exponent, exponent_for(lowest, vad->exponent));
+        exponent = dmvad_max(exponent, exponent_for(highest, vad->exponent));
     }
 
     int shift = vad->exponent - exponent;
@@ -68,7 +68,7 @@ dmvad_decision_t dmvad_sequential_push(dmvad_sequential_t *vad, const energy_t *
     if (was_off)
         return (dmvad_decision_t){false, 0};
 
-    follow_level(vad);
+    rescale_cloud(vad);
     point_t point = dmvad_features(vad->recent, FEATURES_WINDOW, vad->exponent);
     int slot = next_slot(&vad->sampler, vad->kept);
     if (slot >= 0)

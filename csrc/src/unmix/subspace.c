@@ -1,6 +1,6 @@
 #include "unmix/subspace.h"
 
-#include "unmix/rows.h"
+#include "locate/rows.h"
 
 void dmvad_subspace_place(dmvad_subspace_t *subspace, dmvad_arena_t *arena, int max_channels,
                           int vectors, int frames) {

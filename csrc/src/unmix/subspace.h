@@ -6,7 +6,7 @@
 #ifndef DMVAD_UNMIX_SUBSPACE_H
 #define DMVAD_UNMIX_SUBSPACE_H
 
-#include "locate/arena.h"
+#include "dsp/arena.h"
 #include "locate/scalar.h"
 
 /* A singular value below 2^-SUBSPACE_BITS counts as 0, and its row of V is 0. */

@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t
 from libc.stdlib cimport free, malloc
 
-cdef extern from "locate/whole.h" nogil:
+cdef extern from "locate/kernels.h" nogil:
     ctypedef bint c_bool "bool"
     enum: DMVAD_HOP
     ctypedef struct Arena "dmvad_arena_t":

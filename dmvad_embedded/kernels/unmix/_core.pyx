@@ -5,7 +5,7 @@ cimport cython
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uint8_t, uint16_t
 
-cdef extern from "unmix/whole.h" nogil:
+cdef extern from "unmix/kernels.h" nogil:
     ctypedef bint c_bool "bool"
     enum:
         DMVAD_SEQUENTIAL_LAG, SEQUENTIAL_GATE_FRAMES, FEATURES_WINDOW, FEATURES_LONGEST_WINDOW

@@ -19,7 +19,7 @@ VECTOR lanes_t rotate_lanes(lanes_t z, pairs_t twiddles) {
                 subtract(multiply(z.im, twiddles.re), multiply(z.re, twiddles.im)));
 }
 
-VECTOR lanes_t weigh_lanes(lanes_t z, pairs_t taps) {
+VECTOR lanes_t window_lanes(lanes_t z, pairs_t taps) {
     return join(multiply(z.re, taps.re), multiply(z.im, taps.im));
 }
 

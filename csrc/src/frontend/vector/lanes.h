@@ -6,7 +6,7 @@
  *     add, subtract, times_ones                  on real_t, as in scalar.h
  *     centre                                     integers to real_t, as scaling_t says
  *     load_pairs, splat_pair                     coefficients, as `pairs_t`
- *     rotate_lanes, weigh_lanes                  multiply by twiddles, or by a window's taps
+ *     rotate_lanes, window_lanes                 multiply by twiddles, or by a window's taps
  *     lane_powers, add_powers, store_powers      |z|^2, as `powers_t`
  */
 #ifndef DMVAD_FRONTEND_VECTOR_LANES_H

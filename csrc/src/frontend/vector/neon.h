@@ -115,7 +115,7 @@ VECTOR lanes_t rotate_lanes(lanes_t z, pairs_t twiddles) {
                 subtract(vqdmulhq_s32(z.im, twiddles.re), vqdmulhq_s32(z.re, twiddles.im)));
 }
 
-VECTOR lanes_t weigh_lanes(lanes_t z, pairs_t taps) {
+VECTOR lanes_t window_lanes(lanes_t z, pairs_t taps) {
     return join(vqdmulhq_s32(z.re, taps.re), vqdmulhq_s32(z.im, taps.im));
 }
 

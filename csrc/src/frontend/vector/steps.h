@@ -4,27 +4,27 @@
 #define BAND_LOOP DMVAD_UNROLL
 
 typedef struct {
-    planes_t points; /* integers until they are weighed, in either arithmetic */
+    planes_t points; /* integers until they are windowed, in either arithmetic */
     VECTOR_ALIGNED power_t powers[POINTS];
 } frame_t;
 
 typedef struct {
     lanes_t total;
     vector_t low, high;
-} tally_t;
+} totals_t;
 
 /* Sum 1 to 3 microphones that lie back to back, into `points` or onto them. */
 VECTOR void sum_packed(planes_t *points, const int16_t *pcm, int microphones, bool onto,
-                       tally_t *tally) {
+                       totals_t *totals) {
     for (int n = 0; n < POINTS; n += LANES, pcm += 2 * LANES * microphones) {
         DMVAD_UNROLL
         for (int m = 0; m < microphones; m++) {
-            tally->low = lowest(tally->low, load(pcm + 2 * LANES * m));
-            tally->high = highest(tally->high, load(pcm + 2 * LANES * m));
+            totals->low = lowest(totals->low, load(pcm + 2 * LANES * m));
+            totals->high = highest(totals->high, load(pcm + 2 * LANES * m));
         }
         lanes_t z = load_sums(pcm, microphones);
-        tally->total =
-            join(add_integers(tally->total.re, z.re), add_integers(tally->total.im, z.im));
+        totals->total =
+            join(add_integers(totals->total.re, z.re), add_integers(totals->total.im, z.im));
         if (onto) {
             lanes_t before = load_points(points, n);
             z = join(add_integers(before.re, z.re), add_integers(before.im, z.im));
@@ -33,39 +33,37 @@ VECTOR void sum_packed(planes_t *points, const int16_t *pcm, int microphones, bo
     }
 }
 
-VECTOR survey_t conclude(const tally_t *tally) {
+VECTOR statistics_t reduce_lanes(const totals_t *totals) {
     int32_t even[LANES], odd[LANES];
     int16_t low[2 * LANES], high[2 * LANES];
-    store(even, tally->total.re);
-    store(odd, tally->total.im);
-    store(low, tally->low);
-    store(high, tally->high);
+    store(even, totals->total.re);
+    store(odd, totals->total.im);
+    store(low, totals->low);
+    store(high, totals->high);
 
-    survey_t survey = {0, 0, 0, false};
+    statistics_t statistics = {0, 0, 0, false};
     int peak = 0;
     for (int i = 0; i < LANES; i++) {
-        survey.even_total += even[i];
-        survey.odd_total += odd[i];
+        statistics.even_total += even[i];
+        statistics.odd_total += odd[i];
     }
-    for (int i = 0; i < 2 * LANES; i++) {
-        peak = high[i] > peak ? high[i] : peak;
-        peak = ~low[i] > peak ? ~low[i] : peak;
-    }
-    survey.bits = dmvad_bit_length((uint32_t)peak);
-    survey.clipped = peak == INT16_MAX;
-    return survey;
+    for (int i = 0; i < 2 * LANES; i++)
+        peak = dmvad_max(dmvad_max(high[i], ~low[i]), peak);
+    statistics.bits = dmvad_bit_length((uint32_t)peak);
+    statistics.clipped = peak == INT16_MAX;
+    return statistics;
 }
 
-PATH_CODE static survey_t mix(frame_t *frame, const int16_t *pcm, int microphones,
-                              ptrdiff_t stride) {
-    tally_t tally;
-    tally.total.re = tally.total.im = tally.low = tally.high = splat(0);
+PATH_CODE static statistics_t mix(frame_t *frame, const int16_t *pcm, int microphones,
+                                  ptrdiff_t stride) {
+    totals_t totals;
+    totals.total.re = totals.total.im = totals.low = totals.high = splat(0);
     if (stride == 1 && microphones == 1)
-        sum_packed(&frame->points, pcm, 1, false, &tally);
+        sum_packed(&frame->points, pcm, 1, false, &totals);
     else if (stride == 2 && microphones == 2)
-        sum_packed(&frame->points, pcm, 2, false, &tally);
+        sum_packed(&frame->points, pcm, 2, false, &totals);
     else if (stride == 3 && microphones == 3)
-        sum_packed(&frame->points, pcm, 3, false, &tally);
+        sum_packed(&frame->points, pcm, 3, false, &totals);
     else
         for (int m = 0; m < microphones; m++) {
             int16_t packed[DMVAD_HOP];
@@ -74,16 +72,16 @@ PATH_CODE static survey_t mix(frame_t *frame, const int16_t *pcm, int microphone
                 for (int i = 0; i < 8; i++)
                     packed[n + i] = pcm[(n + i) * stride + m];
             }
-            sum_packed(&frame->points, packed, 1, m > 0, &tally);
+            sum_packed(&frame->points, packed, 1, m > 0, &totals);
         }
-    return conclude(&tally);
+    return reduce_lanes(&totals);
 }
 
-VECTOR void weigh(frame_t *frame, scaling_t scaling, const pair_t *window) {
+VECTOR void apply_window(frame_t *frame, scaling_t scaling, const pair_t *window) {
     for (int n = 0; n < POINTS; n += LANES) {
         lanes_t z = load_points(&frame->points, n);
         z = join(centre(z.re, scaling), centre(z.im, scaling));
-        store_points(&frame->points, n, weigh_lanes(z, load_pairs(window + n)));
+        store_points(&frame->points, n, window_lanes(z, load_pairs(window + n)));
     }
 }
 

@@ -42,8 +42,7 @@ VECTOR vector_t splat(int32_t x) {
     return OP(set1_epi32)(x);
 }
 
-/* Block `index` of 128 bits. AVX2 shuffles within halves, so its upper half is `count` blocks on.
- */
+/* Block `index` of 128 bits. With AVX2, the upper half is the block `count` further on. */
 VECTOR vector_t load_block(const void *from, int index, int count) {
     const __m128i *block = (const __m128i *)from + index;
 #if LANES == 8
@@ -184,7 +183,7 @@ VECTOR lanes_t rotate_lanes(lanes_t z, pairs_t twiddles) {
                           OP(sub_epi16)(cosines, sines)));
 }
 
-VECTOR lanes_t weigh_lanes(lanes_t z, pairs_t taps) {
+VECTOR lanes_t window_lanes(lanes_t z, pairs_t taps) {
     halves_t halves = halve(z);
     vector_t low = OP(mulhi_epi16)(halves.low, taps), first = WHOLE (and)(taps, splat(0xffff));
     return join(add(OP(madd_epi16)(halves.high, first), low_halves(low)),

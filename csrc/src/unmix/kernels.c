@@ -1,6 +1,6 @@
-#include "unmix/whole.h"
+#include "unmix/kernels.h"
 
-static void *whole_mnica(dmvad_arena_t *arena, int channels, int components, int frames) {
+static void *kernel_mnica(dmvad_arena_t *arena, int channels, int components, int frames) {
     dmvad_mnica_t measured, *mnica = dmvad_arena_take(arena, 1, sizeof *mnica);
     dmvad_mnica_place(mnica ? mnica : &measured, arena, channels, components, frames);
     if (mnica)
@@ -8,22 +8,22 @@ static void *whole_mnica(dmvad_arena_t *arena, int channels, int components, int
     return mnica;
 }
 
-static void whole_mnica_batch(void *mnica, const void *energies, int iterations, void *out) {
+static void kernel_mnica_batch(void *mnica, const void *energies, int iterations, void *out) {
     dmvad_mnica_batch(mnica, energies, iterations, out);
 }
 
-static void whole_mnica_push(void *state, const void *energies, int frames, void *out) {
+static void kernel_mnica_push(void *state, const void *energies, int frames, void *out) {
     dmvad_mnica_t *mnica = state;
     for (ptrdiff_t n = 0; n < frames; n++)
         dmvad_mnica_push(mnica, (const energy_t *)energies + n * mnica->subspace.channels,
                          (energy_t *)out + n * mnica->subspace.vectors);
 }
 
-static int whole_features(const void *energies, int frames, int window, void *points) {
+static int kernel_features(const void *energies, int frames, int window, void *points) {
     return dmvad_features_batch(energies, frames, window, points);
 }
 
-static void *whole_cloud(dmvad_arena_t *arena, const void *points, int count) {
+static void *kernel_cloud(dmvad_arena_t *arena, const void *points, int count) {
     dmvad_cloud_t measured, *cloud = dmvad_arena_take(arena, 1, sizeof *cloud);
     dmvad_cloud_place(cloud ? cloud : &measured, arena, count);
     if (cloud)
@@ -31,7 +31,7 @@ static void *whole_cloud(dmvad_arena_t *arena, const void *points, int count) {
     return cloud;
 }
 
-static void whole_cluster(void *state, int clustering, void *centres, bool *speech) {
+static void kernel_cluster(void *state, int clustering, void *centres, bool *speech) {
     dmvad_cloud_t *cloud = state;
     dmvad_cluster(cloud, (dmvad_clustering_t)clustering, centres);
     dmvad_cluster_assign(cloud, (dmvad_clustering_t)clustering, centres);
@@ -39,8 +39,8 @@ static void whole_cluster(void *state, int clustering, void *centres, bool *spee
         speech[i] = cloud->speech[i];
 }
 
-static void whole_decide(void *state, const void *centres, int correction,
-                         uint16_t *probabilities) {
+static void kernel_decide(void *state, const void *centres, int correction,
+                          uint16_t *probabilities) {
     dmvad_cloud_t *cloud = state;
     dmvad_rule_t rule;
     dmvad_rule_fit(&rule, cloud, centres, (dmvad_correction_t)correction);
@@ -48,8 +48,8 @@ static void whole_decide(void *state, const void *centres, int correction,
         probabilities[i] = dmvad_rule_decide(&rule, &cloud->points[i]).probability;
 }
 
-static void *whole_sequential(dmvad_arena_t *arena, int channels, int history, int kept,
-                              bool growing, int correction) {
+static void *kernel_sequential(dmvad_arena_t *arena, int channels, int history, int kept,
+                               bool growing, int correction) {
     dmvad_sequential_t measured, *vad = dmvad_arena_take(arena, 1, sizeof *vad);
     dmvad_sequential_place(vad ? vad : &measured, arena, channels, history, kept);
     if (vad)
@@ -57,8 +57,8 @@ static void *whole_sequential(dmvad_arena_t *arena, int channels, int history, i
     return vad;
 }
 
-static void whole_sequential_push(void *state, const void *energies, int frames,
-                                  uint16_t *probabilities) {
+static void kernel_sequential_push(void *state, const void *energies, int frames,
+                                   uint16_t *probabilities) {
     dmvad_sequential_t *vad = state;
     for (ptrdiff_t n = 0; n < frames; n++) {
         const energy_t *frame = (const energy_t *)energies + n * vad->mnica.subspace.channels;
@@ -66,15 +66,15 @@ static void whole_sequential_push(void *state, const void *energies, int frames,
     }
 }
 
-static int whole_sequential_centres(const void *state, void *centres) {
+static int kernel_sequential_centres(const void *state, void *centres) {
     const dmvad_sequential_t *vad = state;
     *(centres_t *)centres = vad->centres;
     return vad->exponent;
 }
 
-static void whole_leak(dmvad_arena_t *arena, const void *energies, int frames, int channels,
-                       int kept, bool growing, int clustering, bool corrected,
-                       uint16_t *probabilities) {
+static void kernel_leak(dmvad_arena_t *arena, const void *energies, int frames, int channels,
+                        int kept, bool growing, int clustering, bool corrected,
+                        uint16_t *probabilities) {
     enum { BATCH_FITS = 60 };
     dmvad_leak_t leak;
     int rows = frames + LEAK_FRAMES - 1;
@@ -85,9 +85,8 @@ static void whole_leak(dmvad_arena_t *arena, const void *energies, int frames, i
 
     /* The first and the last frame are repeated outwards. */
     for (int row = 0; row < rows; row++) {
-        int frame = larger(row + FEATURES_AHEAD + 1 - LEAK_FRAMES, 0);
-        const energy_t *source =
-            (const energy_t *)energies + (frame < frames ? frame : frames - 1) * channels;
+        int frame = dmvad_clamp(row + FEATURES_AHEAD + 1 - LEAK_FRAMES, 0, frames - 1);
+        const energy_t *source = (const energy_t *)energies + frame * channels;
         for (int channel = 0; channel < channels; channel++)
             levels[row * channels + channel] = level_of_energy(source[channel]);
     }
@@ -105,15 +104,15 @@ static void whole_leak(dmvad_arena_t *arena, const void *energies, int frames, i
 }
 
 const dmvad_unmix_kernels_t DMVAD_ARITH(dmvad_unmix_kernels) = {
-    .mnica = whole_mnica,
-    .mnica_batch = whole_mnica_batch,
-    .mnica_push = whole_mnica_push,
-    .features = whole_features,
-    .cloud = whole_cloud,
-    .cluster = whole_cluster,
-    .decide = whole_decide,
-    .sequential = whole_sequential,
-    .sequential_push = whole_sequential_push,
-    .sequential_centres = whole_sequential_centres,
-    .leak = whole_leak,
+    .mnica = kernel_mnica,
+    .mnica_batch = kernel_mnica_batch,
+    .mnica_push = kernel_mnica_push,
+    .features = kernel_features,
+    .cloud = kernel_cloud,
+    .cluster = kernel_cluster,
+    .decide = kernel_decide,
+    .sequential = kernel_sequential,
+    .sequential_push = kernel_sequential_push,
+    .sequential_centres = kernel_sequential_centres,
+    .leak = kernel_leak,
 };

@@ -2,8 +2,8 @@
  *
  * Untyped arrays hold energy_t or real_t. A kernel that takes an arena with no base only measures.
  */
-#ifndef DMVAD_UNMIX_WHOLE_H
-#define DMVAD_UNMIX_WHOLE_H
+#ifndef DMVAD_UNMIX_KERNELS_H
+#define DMVAD_UNMIX_KERNELS_H
 
 #include "unmix/leak.h"
 

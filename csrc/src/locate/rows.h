@@ -1,6 +1,6 @@
 /* Arithmetic on rows of real_t. Rows are kept at a norm of about 1, so no sum can overflow. */
-#ifndef DMVAD_UNMIX_ROWS_H
-#define DMVAD_UNMIX_ROWS_H
+#ifndef DMVAD_LOCATE_ROWS_H
+#define DMVAD_LOCATE_ROWS_H
 
 #include "locate/scalar.h"
 

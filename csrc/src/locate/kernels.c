@@ -1,4 +1,4 @@
-#include "locate/whole.h"
+#include "locate/kernels.h"
 
 #include "locate/affinity.h"
 #include "locate/criteria.h"
@@ -32,7 +32,7 @@ static void export_spectrum(const eigen_t *eigen, int exponent, dmvad_spectrum_t
     spectrum->rotations = eigen->rotations;
 }
 
-static void *whole_snapshots(dmvad_arena_t *arena, int microphones, int bins, int columns) {
+static void *kernel_snapshots(dmvad_arena_t *arena, int microphones, int bins, int columns) {
     snapshots_t *state = dmvad_arena_take(arena, 1, sizeof *state), measured;
     dmvad_snapshots_place(state ? state : &measured, arena, microphones, bins, columns);
     if (state)
@@ -40,20 +40,20 @@ static void *whole_snapshots(dmvad_arena_t *arena, int microphones, int bins, in
     return state;
 }
 
-static bool whole_fold(void *state, uint32_t first_frame, int frames, const int16_t *pcm) {
+static bool kernel_fold(void *state, uint32_t first_frame, int frames, const int16_t *pcm) {
     snapshots_t *snapshots = state;
     for (int n = 0; n < frames; n++, pcm += DMVAD_HOP * snapshots->microphones)
         dmvad_snapshots_push(snapshots, first_frame + (uint32_t)n, pcm);
     return snapshots->onsets.quiet_steps != UINT32_MAX;
 }
 
-static void whole_read(const void *state, int bin, dmvad_block_t *out) {
+static void kernel_read(const void *state, int bin, dmvad_block_t *out) {
     matrix_t matrix = matrix_of(out);
     dmvad_snapshots_read(state, bin, &matrix);
     out->exponent = matrix.exponent;
 }
 
-static void whole_covariance(dmvad_block_t *r, dmvad_block_t *y, int32_t forget) {
+static void kernel_covariance(dmvad_block_t *r, dmvad_block_t *y, int32_t forget) {
     matrix_t covariance = matrix_of(r), observations = matrix_of(y);
     dmvad_normalise(&covariance);
     dmvad_normalise(&observations);
@@ -63,15 +63,15 @@ static void whole_covariance(dmvad_block_t *r, dmvad_block_t *y, int32_t forget)
     y->exponent = observations.exponent;
 }
 
-static void whole_multiply(const dmvad_block_t *a, const dmvad_block_t *b, dmvad_block_t *out) {
+static void kernel_multiply(const dmvad_block_t *a, const dmvad_block_t *b, dmvad_block_t *out) {
     matrix_t left = matrix_of(a), right = matrix_of(b), result = matrix_of(out);
     for (int row = 0; row < a->rows; row++)
         dmvad_combine_rows(row_of(&result, row), row_of(&left, row), &right);
     out->exponent = a->exponent + b->exponent;
 }
 
-static void whole_eigen(dmvad_arena_t *arena, dmvad_block_t *a, dmvad_block_t *b, void *bases,
-                        bool warm, dmvad_spectrum_t *spectrum) {
+static void kernel_eigen(dmvad_arena_t *arena, dmvad_block_t *a, dmvad_block_t *b, void *bases,
+                         bool warm, dmvad_spectrum_t *spectrum) {
     pencil_t pencil;
     int n = a->rows;
     dmvad_eigen_place(&pencil.eigen, arena, n);
@@ -94,9 +94,9 @@ static void whole_eigen(dmvad_arena_t *arena, dmvad_block_t *a, dmvad_block_t *b
     }
 }
 
-static void whole_dacmee(dmvad_arena_t *arena, const dmvad_block_t *parts, int count, int receiver,
-                         int accuracy, dmvad_block_t *weights, dmvad_block_t *sent,
-                         dmvad_spectrum_t *spectrum) {
+static void kernel_dacmee(dmvad_arena_t *arena, const dmvad_block_t *parts, int count, int receiver,
+                          int accuracy, dmvad_block_t *weights, dmvad_block_t *sent,
+                          dmvad_spectrum_t *spectrum) {
     dacmee_t dacmee;
     dmvad_dacmee_place(&dacmee, arena, weights->columns, sent->columns, weights->rows);
     if (!arena->base)
@@ -115,8 +115,8 @@ static void whole_dacmee(dmvad_arena_t *arena, const dmvad_block_t *parts, int c
     export_spectrum(&dacmee.eigen, dacmee.covariance.exponent, spectrum);
 }
 
-static void whole_lasso(dmvad_arena_t *arena, void *gram, void *correlation, int size,
-                        int32_t penalty, void *coefficients) {
+static void kernel_lasso(dmvad_arena_t *arena, void *gram, void *correlation, int size,
+                         int32_t penalty, void *coefficients) {
     lasso_t lasso;
     dmvad_lasso_place(&lasso, arena, size);
     if (!arena->base)
@@ -128,8 +128,8 @@ static void whole_lasso(dmvad_arena_t *arena, void *gram, void *correlation, int
     FINISH(dmvad_lasso_run, &lasso);
 }
 
-static int whole_count(dmvad_arena_t *arena, const void *values, int size, int32_t snapshots,
-                       int rule, int trials) {
+static int kernel_count(dmvad_arena_t *arena, const void *values, int size, int32_t snapshots,
+                        int rule, int trials) {
     if (rule != DMVAD_COUNT_LAPPO)
         return dmvad_count_by_criterion(values, size, snapshots, rule == DMVAD_COUNT_MDL);
 
@@ -142,10 +142,10 @@ static int whole_count(dmvad_arena_t *arena, const void *values, int size, int32
     return lappo.count;
 }
 
-static void whole_affinity(void *affinity, const dmvad_block_t *vectors, int bins, void *mean) {
+static void kernel_affinity(void *affinity, const dmvad_block_t *vectors, int bins, void *mean) {
     int nodes = vectors->rows / bins, talkers = vectors->columns;
     matrix_t bin = {vectors->at, nodes, talkers, 0}, magnitudes = {mean, nodes, talkers, 0};
-    real_t weight = dmvad_ratio(widen(real_of(1, -28)), widen(real_of(bins, -28)));
+    real_t weight = reciprocal(bins);
     for (; bins > 0; bins--, bin.at += nodes * talkers)
         for (int node = 0; node < nodes; node++) {
             if (mean)
@@ -159,8 +159,8 @@ static void whole_affinity(void *affinity, const dmvad_block_t *vectors, int bin
     }
 }
 
-static void whole_ncut(dmvad_arena_t *arena, void *affinity, int nodes, int wanted,
-                       int32_t *labels) {
+static void kernel_ncut(dmvad_arena_t *arena, void *affinity, int nodes, int wanted,
+                        int32_t *labels) {
     ncut_t ncut;
     dmvad_ncut_place(&ncut, arena, nodes);
     if (!arena->base)
@@ -172,15 +172,15 @@ static void whole_ncut(dmvad_arena_t *arena, void *affinity, int nodes, int want
 }
 
 const dmvad_locate_kernels_t DMVAD_ARITH(dmvad_locate_kernels) = {
-    .snapshots = whole_snapshots,
-    .fold = whole_fold,
-    .read = whole_read,
-    .covariance = whole_covariance,
-    .multiply = whole_multiply,
-    .eigen = whole_eigen,
-    .dacmee = whole_dacmee,
-    .lasso = whole_lasso,
-    .count = whole_count,
-    .affinity = whole_affinity,
-    .ncut = whole_ncut,
+    .snapshots = kernel_snapshots,
+    .fold = kernel_fold,
+    .read = kernel_read,
+    .covariance = kernel_covariance,
+    .multiply = kernel_multiply,
+    .eigen = kernel_eigen,
+    .dacmee = kernel_dacmee,
+    .lasso = kernel_lasso,
+    .count = kernel_count,
+    .affinity = kernel_affinity,
+    .ncut = kernel_ncut,
 };

@@ -1,4 +1,4 @@
-#include "unmix/rows.h"
+#include "locate/rows.h"
 
 /* Summing in blocks keeps float32 accurate over hours of frames. */
 #define BLOCK 256
@@ -6,7 +6,7 @@
 wide_t dmvad_row_dot(const real_t *a, const real_t *b, int count) {
     wide_t sum = 0;
     for (int first = 0; first < count; first += BLOCK) {
-        int end = count - first < BLOCK ? count : first + BLOCK;
+        int end = first + dmvad_min(count - first, BLOCK);
         wide_t block = 0;
         for (int i = first; i < end; i++)
             block += product(a[i], b[i]);

@@ -3,10 +3,10 @@
  * The table has one type for both arithmetics: a number is four bytes, Q28 or float. A function
  * that takes an arena with no base only measures the memory that it needs.
  */
-#ifndef DMVAD_LOCATE_WHOLE_H
-#define DMVAD_LOCATE_WHOLE_H
+#ifndef DMVAD_LOCATE_KERNELS_H
+#define DMVAD_LOCATE_KERNELS_H
 
-#include "locate/arena.h"
+#include "dsp/arena.h"
 
 /* Complex elements times 2^exponent, by rows. Results set `exponent`, and may lower `rows`. */
 typedef struct {

@@ -1,7 +1,7 @@
-/* Carves a block of the caller's memory into arrays. With no base it only measures, so one
+/* Divides a block of the caller's memory into arrays. With no base it only measures, so one
  * `_place` function gives both the size of a state and its layout. */
-#ifndef DMVAD_LOCATE_ARENA_H
-#define DMVAD_LOCATE_ARENA_H
+#ifndef DMVAD_DSP_ARENA_H
+#define DMVAD_DSP_ARENA_H
 
 #include "dmvad/common.h"
 
