@@ -10,7 +10,7 @@ from benchmarks.bands.cases import kinds
 from benchmarks.markdown import publish
 from benchmarks.network import air, failures, links, scale, week
 from dmvad_embedded.network import Design
-from dmvad_embedded.network.node import Method
+from dmvad_embedded.network.design import Method
 
 EXPERIMENTS = {
     experiment.__name__: experiment

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from benchmarks.markdown import table
 from benchmarks.network.site import Scenes, Site
 from dmvad_embedded.network import Conditions, Design, Node, Run, Split, simulate
-from dmvad_embedded.network.outcome import hops_from, neighbours_of
+from dmvad_embedded.network.topology import hops_from, neighbours_of
 from dmvad_embedded.scoring import Score
 
 FAILURE, RECOVERY = 30.0, 3.0  # seconds: when, and the time allowed

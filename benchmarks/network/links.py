@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from statistics import fmean
 
 from benchmarks.markdown import table
-from benchmarks.network.site import Scenes, Site
+from benchmarks.network.site import Scenes, Site, means
 from dmvad_embedded.network import Conditions, Design, simulate
 
 CONDITIONS = {
@@ -17,17 +16,18 @@ CONDITIONS = {
 }
 
 
+def _figures(site: Site, design: Design) -> list[float]:
+    runs = [simulate(site, site.links, site.fit(design), x) for x in CONDITIONS.values()]
+    scores = [site.score(run) for run in runs]
+    counted = fmean(not x.extra and all(talker.match for talker in x.talkers) for x in scores)
+    kbps = fmean(node.kbps for node in runs[0].nodes)
+    return [*(x.der for x in scores), scores[0].cd, kbps, 100 * counted]
+
+
 def accuracy(scenes: Scenes, design: Design) -> str:
-    rows = []
-    for kind, folders in scenes.items():
-        figures = defaultdict(list)
-        for site in map(Site.read, folders):
-            for name, conditions in CONDITIONS.items():
-                run = simulate(site, site.links, site.fit(design), conditions)
-                marks = site.score(run)
-                counted = not marks.extra and all(talker.match for talker in marks.talkers)
-                kbps = fmean(node.kbps for node in run.nodes)
-                figures[name].append((marks.der, marks.cd, 100 * counted, kbps))
-        for name, runs in figures.items():
-            rows.append([kind, name, *(f"{fmean(x):.1f}" for x in zip(*runs, strict=True))])
-    return table(["Scene", "Conditions", "DER", "CD", "Counted %", "kbit/s"], rows, labels=2)
+    rows = [
+        [kind, *means(_figures(Site.read(folder), design) for folder in folders)]
+        for kind, folders in scenes.items()
+    ]
+    ders = (f"DER, {name}" for name in CONDITIONS)
+    return table(["Scene", *ders, "CD, good", "kbit/s, good", "Counted %, all"], rows)

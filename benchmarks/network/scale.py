@@ -8,7 +8,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from benchmarks.markdown import table
-from benchmarks.network.site import Scenes, Site, join
+from benchmarks.network.site import Scenes, Site, join, means
 from dmvad_embedded.network import Design, simulate
 
 ROOMS, ROW = 10, 5
@@ -28,8 +28,8 @@ def _row(sites: Sequence[Site], design: Design, *, all_in_range: bool) -> list[o
         run = simulate(site, site.all_links if all_in_range else site.links, site.fit(design))
         figures.append((site.score(run).der, fmean(node.kbps for node in run.nodes)))
     size = site.fit(design).size(site.microphones[0]) / 1024
-    means = (f"{x:.1f}" for x in (*map(fmean, zip(*figures, strict=True)), size))
-    return [len(site.nodes), "all" if all_in_range else "nearest", design.neighbours, *means]
+    reach = "all" if all_in_range else "nearest"
+    return [len(site.nodes), reach, design.neighbours, *means(figures), f"{size:.1f}"]
 
 
 def scale(scenes: Scenes, design: Design) -> str:

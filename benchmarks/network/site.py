@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from benchmarks.bands.cases import Case, Pcm, Spans
 from dmvad_embedded.formats.links import read_links
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Absence
 from dmvad_embedded.network import Design, Run
-from dmvad_embedded.network.node import room_for_talkers
-from dmvad_embedded.network.transcript import speech_by_label, witnesses
+from dmvad_embedded.network.activity import speech_by_label, witnesses
+from dmvad_embedded.network.design import room_for_talkers
 from dmvad_embedded.scoring import Score, score
 
 Scenes = Mapping[str, Sequence[Path]]
@@ -112,6 +113,11 @@ class Site:
             if spans := [(a, b) for a, b in edges.reshape(-1, 2) if b > start and a < end]:
                 found[str(label)] = spans
         return score(self.truth, found, duration=end, start=start)
+
+
+def means(runs: Iterable[Sequence[float]]) -> list[str]:
+    """Of each figure over the runs, as a table's cells."""
+    return [f"{fmean(x):.1f}" for x in zip(*runs, strict=True)]
 
 
 def join(rooms: Sequence[Site], doors: Iterable[tuple[int, int]] = ()) -> Site:

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from benchmarks.bands.cases import Pcm
-from benchmarks.markdown import table
 from benchmarks.network.site import Scenes, Site
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 from dmvad_embedded.network import Design, Node
@@ -47,7 +46,7 @@ def _play(nodes: Sequence[Node], sound: Sequence[Pcm]) -> set[int]:
 
 def week(scenes: Scenes, design: Design) -> str:
     """The first scene of each kind is played every six hours, with all nodes in range."""
-    rows = []
+    lines = []
     for kind, folders in scenes.items():
         site = Site.read(folders[0])
         noise = site.hushed(0, SILENCE).nodes
@@ -66,6 +65,8 @@ def week(scenes: Scenes, design: Design) -> str:
         first = rosters[0]
         kept = len(first.intersection(*rosters, *spoken))
         days = (nodes[0].status()["frame"] - start) % 2**32 * DAYS / FRAMES
-        rows.append([kind, f"{days:.1f}", len(site.truth), len(first), kept, len(rosters[-1])])
-    header = ["Scene", "Days", "Talkers", "Labels at first", "In use at every meeting", "At last"]
-    return table(header, rows)
+        lines.append(
+            f"After {days:.1f} days, the {len(site.truth)} talkers of `{kind}` have "
+            f"{len(rosters[-1])} labels. Of the first {len(first)}, {kept} were always in use.\n"
+        )
+    return "".join(lines)

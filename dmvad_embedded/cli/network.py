@@ -103,10 +103,10 @@ def command(
     what one node knows, or one in each part of a network that falls apart.
     """
     from dmvad_embedded.network import RadioSettings, simulate
+    from dmvad_embedded.network.activity import activity_of
     from dmvad_embedded.network.processes import run_processes
     from dmvad_embedded.network.radios import RADIOS
     from dmvad_embedded.network.report import describe_run, summarise
-    from dmvad_embedded.network.transcript import transcribe
 
     chosen = {name: options.pop(name) for name in _SETTINGS}
     impairments, radio = options, options["radio"]
@@ -133,7 +133,7 @@ def command(
     conditions = conditions_from(impairments, names)
 
     run = (run_processes if processes else simulate)(recording, pairs, design, conditions)
-    job.finish(recording, transcribe(run, job.pipeline.method), stream=True)
+    job.finish(recording, activity_of(run, job.pipeline.method), stream=True)
     figures = describe_run(run, names, design)
     if not job.quiet:
         click.echo(summarise(figures), err=True)
@@ -152,14 +152,14 @@ def _design(
 ) -> Design:
     """With room for what these nodes need, where the options do not say."""
     from dmvad_embedded.network import Design
-    from dmvad_embedded.network.node import MOST_NEIGHBOURS, room_for_talkers
-    from dmvad_embedded.network.outcome import neighbours_of
+    from dmvad_embedded.network.design import MAX_NEIGHBOURS, room_for_talkers
+    from dmvad_embedded.network.topology import neighbours_of
 
     nodes, paper = len(microphones), pipeline.method == "paper"
     if neighbours is None:
         # The default method chooses among those in range, but the paper's needs them all.
         needed = max(map(len, neighbours_of(nodes, links))) if paper else 0
-        neighbours = min(max(Design.neighbours, needed), MOST_NEIGHBOURS)
+        neighbours = min(max(Design.neighbours, needed), MAX_NEIGHBOURS)
     if talkers is None:
         talkers = max(room_for_talkers(nodes), pipeline.speakers or 0)
     arrays = not paper and nodes <= MAX_NODES_FOR_DIRECTION and max(microphones) > 1

@@ -1,7 +1,8 @@
 """The node that the firmware runs, and networks of them over simulated links."""
 
 from dmvad_embedded.network.conditions import Conditions, Split
-from dmvad_embedded.network.node import Design, Node, NodeEvent, NodeTalker, RadioSettings
+from dmvad_embedded.network.design import Design, RadioSettings
+from dmvad_embedded.network.node import Node, NodeEvent, NodeTalker
 from dmvad_embedded.network.outcome import NodeRun, Run
 from dmvad_embedded.network.simulation import simulate
 

@@ -84,7 +84,7 @@ cdef class Config:
         self.value.talkers = talkers
         self.value.speakers = speakers
 
-    def vary_paper(self, window, uncorrected, edc, magnitudes, printed):
+    def set_paper_options(self, window, uncorrected, edc, magnitudes, printed):
         self.options = dmvad_paper_options_t(window, uncorrected, edc, magnitudes, printed)
         self.value.options = &self.options
 

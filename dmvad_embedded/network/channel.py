@@ -87,13 +87,15 @@ class Channel:
         self._plan(frame.end, self._finish, frame)
 
     def _finish(self, time: float, frame: _Frame) -> None:
-        rivals = {
+        interferers = {
             x.sender
             for x in self._frames
             if x is not frame and x.start < frame.end and frame.start < x.end
         }
         near = self._neighbours[frame.sender]
-        reached = [x for x in near if rivals.isdisjoint(self._in_range[x])] if rivals else near
+        reached = (
+            [x for x in near if interferers.isdisjoint(self._in_range[x])] if interferers else near
+        )
         self.use.collisions += len(reached) < len(near)
         self._arrive(time, frame.sender, self._queues[frame.sender][0], reached)
         self._next(time, frame.sender)

@@ -7,12 +7,12 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dmvad_embedded.checks.values import check_choice
+from dmvad_embedded.checks.values import check_choice, check_real
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.network.radios import RadioName
 
-_LONGEST_DELAY = 10
-_MOST_DRIFT = 10_000
+_MAX_DELAY = 10
+_MAX_DRIFT = 10_000
 
 
 class Split(NamedTuple):
@@ -46,13 +46,13 @@ class Conditions:
     """(length, period): each node, at times of its own, loses so much audio and reports it."""
 
     def __post_init__(self) -> None:
-        limits = dict.fromkeys(("loss", "reorder", "duplicate"), 1)
-        for name, most in (limits | {"delay": _LONGEST_DELAY, "jitter": _LONGEST_DELAY}).items():
-            if not 0 <= (value := getattr(self, name)) <= most:
-                raise InputError(f"{name} must be from 0 to {most}, not {value}")
+        for name in ("loss", "reorder", "duplicate"):
+            check_real(name, getattr(self, name), 0, 1)
+        for name in ("delay", "jitter"):
+            check_real(name, getattr(self, name), 0, _MAX_DELAY, "seconds")
         for ppm in self.drift.values():
-            if not abs(ppm) <= _MOST_DRIFT:
-                raise InputError(f"a drift must be within {_MOST_DRIFT} ppm, not {ppm}")
+            if not abs(ppm) <= _MAX_DRIFT:
+                raise InputError(f"a drift must be within {_MAX_DRIFT} ppm, not {ppm}")
         for _, time in (*self.starts, *self.stops):
             if not 0 <= time < math.inf:
                 raise InputError(f"a node cannot start or stop at second {time}")

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from dmvad_embedded.network.calls import Call
 from dmvad_embedded.network.channel import ChannelUse
 from dmvad_embedded.network.conditions import Conditions
 from dmvad_embedded.network.node import NodeEvent, NodeTalker
-from dmvad_embedded.network.recorder import Call
 
 _STATE = ("frame", "root", "parent", "neighbours")
 
@@ -59,22 +59,3 @@ class Run:
     """Those of the recorded nodes, by index."""
     channel: ChannelUse | None = None
     """Of a run on a radio."""
-
-
-def neighbours_of(count: int, links: Sequence[tuple[int, int]]) -> list[list[int]]:
-    neighbours: list[set[int]] = [set() for _ in range(count)]
-    for a, b in links:
-        neighbours[a].add(b)
-        neighbours[b].add(a)
-    return [sorted(nodes) for nodes in neighbours]
-
-
-def hops_from(start: int, neighbours: Sequence[Sequence[int]]) -> dict[int, int]:
-    """The distance to every node that can be reached."""
-    hops, queue = {start: 0}, [start]
-    for node in queue:
-        for other in neighbours[node]:
-            if other not in hops:
-                hops[other] = hops[node] + 1
-                queue.append(other)
-    return hops

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Activity, Arith, Audio
 from dmvad_embedded.methods.paper_options import PaperOptions
-from dmvad_embedded.network.node import MOST_NEIGHBOURS, Design, Node
+from dmvad_embedded.network.design import MAX_NEIGHBOURS, Design
+from dmvad_embedded.network.node import Node
 from dmvad_embedded.network.simulation import simulate
 
 _MAX_TALKERS = 8  # DMVAD_PAPER_TALKERS
@@ -23,7 +24,7 @@ def run(audio: Audio, arith: Arith, speakers: int | None, options: PaperOptions)
     """Decide each frame from what came before it."""
     nodes = len(audio.microphones)
     for what, count, limit in (
-        ("nodes", nodes, MOST_NEIGHBOURS),
+        ("nodes", nodes, MAX_NEIGHBOURS),
         ("speakers", speakers or 0, _MAX_TALKERS),
     ):
         if count > limit:
@@ -60,7 +61,7 @@ class _Log:
             node = nodes[host - 1]
             for talker in node.talkers() if node else ():
                 if talker.host == host:
-                    # The next few frames repeat it until theirs come, which at the end is never.
+                    # Later frames overwrite all but the first, except at the recording's end.
                     first = max(ended - talker.lag, 0)
                     self.probability[talker.label][first : ended + 2] = talker.probability
                     self.hosted[talker.label][host - 1] += 1

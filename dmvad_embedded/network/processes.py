@@ -19,15 +19,17 @@ from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import DmvadError, InputError
 from dmvad_embedded.methods.contract import SAMPLE_RATE, Audio
 from dmvad_embedded.network.conditions import Conditions
-from dmvad_embedded.network.node import Design, Node
-from dmvad_embedded.network.outcome import NodeRun, Run, neighbours_of
+from dmvad_embedded.network.design import Design
+from dmvad_embedded.network.node import Node
+from dmvad_embedded.network.outcome import NodeRun, Run
 from dmvad_embedded.network.runtime.config import VERSION
 from dmvad_embedded.network.runtime.lines import event_of, talkers_of
+from dmvad_embedded.network.topology import neighbours_of
 
-MOST_PROCESSES = 64
+MAX_PROCESSES = 64
 
 _DIALLING_SECONDS = 1.5  # for zenoh to try again the peers that were not yet listening
-_PATIENCE_SECONDS = 120
+_TIMEOUT_SECONDS = 120
 _POLL_SECONDS = 0.05
 
 
@@ -37,10 +39,8 @@ def run_processes(
     """As `simulate`, but of the conditions only the starts and stops apply."""
     require("network", "zenoh")
     count, seconds = len(audio.microphones), audio.samples / SAMPLE_RATE
-    if count > MOST_PROCESSES:
-        raise InputError(
-            f"{count} nodes are too many to run as processes: {MOST_PROCESSES} at most"
-        )
+    if count > MAX_PROCESSES:
+        raise InputError(f"{count} nodes are too many to run as processes: {MAX_PROCESSES} at most")
     for microphones in set(audio.microphones):
         Node(1, microphones, design)  # fail here, and not in every process
     with ExitStack() as stack:
@@ -97,7 +97,7 @@ class _Board:
             )
 
     def await_links(self) -> None:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
+        deadline = time.monotonic() + _TIMEOUT_SECONDS
         while self._process and not self._output.stat().st_size:
             if self._process.poll() is not None or time.monotonic() > deadline:
                 raise self._failure()
@@ -117,7 +117,7 @@ class _Board:
         if early:
             self._process.terminate()
         try:
-            self._process.wait(_PATIENCE_SECONDS)
+            self._process.wait(_TIMEOUT_SECONDS)
         except subprocess.TimeoutExpired as error:
             raise self._failure() from error
         _, *lines = map(json.loads, self._output.read_bytes().splitlines())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from dmvad_embedded.network.node import RadioSettings
+from dmvad_embedded.network.design import RadioSettings
 
 RadioName = Literal["esp-now", "802.15.4"]
 

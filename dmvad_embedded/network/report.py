@@ -9,9 +9,10 @@ from statistics import fmean
 from typing import Any
 
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
-from dmvad_embedded.network.node import Design
-from dmvad_embedded.network.outcome import NodeRun, Run, hops_from, neighbours_of
-from dmvad_embedded.network.transcript import witnesses
+from dmvad_embedded.network.activity import witnesses
+from dmvad_embedded.network.design import Design
+from dmvad_embedded.network.outcome import NodeRun, Run
+from dmvad_embedded.network.topology import hops_from, neighbours_of
 
 VERSION = 1
 

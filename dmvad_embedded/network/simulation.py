@@ -14,14 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmvad_embedded.audio.loading import Nodes, load
+from dmvad_embedded.checks.values import check_whole
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Audio
+from dmvad_embedded.network.calls import Call, Push, Receive
 from dmvad_embedded.network.channel import Channel
 from dmvad_embedded.network.conditions import Conditions
-from dmvad_embedded.network.node import Design, Node, NodeEvent, check_range
-from dmvad_embedded.network.outcome import NodeRun, Run, neighbours_of
+from dmvad_embedded.network.design import Design
+from dmvad_embedded.network.node import Node, NodeEvent
+from dmvad_embedded.network.outcome import NodeRun, Run
 from dmvad_embedded.network.radios import RADIOS
-from dmvad_embedded.network.recorder import Call, Push, Receive
+from dmvad_embedded.network.topology import neighbours_of
 
 Watcher = Callable[[float, Sequence[Node | None]], None]
 
@@ -68,15 +71,15 @@ def simulate(
     switched = (node for node, _ in (*conditions.starts, *conditions.stops))
     grouped = itertools.chain(*links, *(split.nodes for split in conditions.splits))
     for node in (*grouped, *switched, *conditions.drift, *record):
-        check_range("a node's index", node, 0, count - 1)
-    world = _World(audio.microphones, links, design, conditions, record)
+        check_whole("a node's index", node, 0, count - 1)
+    simulator = _Simulator(audio.microphones, links, design, conditions, record)
     if watch:
-        world.watch(HOP / 2, watch)
+        simulator.watch(HOP / 2, watch)
     for block in audio.blocks():
-        world.play(block)
-    world.finish()
-    use = world.channel.use if world.channel else None
-    return Run(world.runs, links, conditions, audio.samples, world.calls, use)
+        simulator.play(block)
+    simulator.finish()
+    use = simulator.channel.use if simulator.channel else None
+    return Run(simulator.runs, links, conditions, audio.samples, simulator.calls, use)
 
 
 @dataclass
@@ -106,7 +109,7 @@ class _Life:
         return self.start + sample / self.pace
 
 
-class _World:
+class _Simulator:
     def __init__(
         self,
         microphones: Sequence[int],
@@ -124,7 +127,7 @@ class _World:
         self._end = 0  # of the audio so far
         self._random = random.Random(conditions.seed)
         self._serial = itertools.count()
-        self._agenda: list[tuple[float, int, int, Callable[..., None], tuple[object, ...]]] = []
+        self._schedule: list[tuple[float, int, int, Callable[..., None], tuple[object, ...]]] = []
         self.channel = None
         if conditions.radio:
             radio, seed = RADIOS[conditions.radio], conditions.seed
@@ -139,8 +142,8 @@ class _World:
         pairs = zip(self._pcm, block, strict=True)
         self._pcm = [np.concatenate((old[-_HISTORY:], new)) for old, new in pairs]
         self._end += len(block[0])
-        while self._agenda and self._agenda[0][0] <= self._end:
-            time, _, _, action, arguments = heapq.heappop(self._agenda)
+        while self._schedule and self._schedule[0][0] <= self._end:
+            time, _, _, action, arguments = heapq.heappop(self._schedule)
             action(time, *arguments)
 
     def finish(self) -> None:
@@ -158,7 +161,7 @@ class _World:
     def _plan(
         self, time: float, rank: int, action: Callable[..., None], *arguments: object
     ) -> None:
-        heapq.heappush(self._agenda, (time, rank, next(self._serial), action, arguments))
+        heapq.heappush(self._schedule, (time, rank, next(self._serial), action, arguments))
 
     def _plan_radio(self, time: float, action: Callable[..., None], *arguments: object) -> None:
         self._plan(time, _DELIVER, action, *arguments)
@@ -228,10 +231,10 @@ class _World:
             self._collect(time, index, life, self._pcm[index][:0])
 
     def _spread(self, time: float, sender: int, packet: bytes, near: Sequence[int]) -> None:
-        for delay, receivers in self._fates(time, sender, near):
+        for delay, receivers in self._deliveries(time, sender, near):
             self._plan(time + delay * SAMPLE_RATE, _DELIVER, self._deliver, packet, receivers)
 
-    def _fates(
+    def _deliveries(
         self, time: float, sender: int, receivers: Sequence[int]
     ) -> Iterator[tuple[float, Sequence[int]]]:
         """Who gets a broadcast, and after how many seconds."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from dmvad_embedded.network.calls import Push, Receive
 from dmvad_embedded.network.radios import SEAL_BYTES
-from dmvad_embedded.network.recorder import Push, Receive
 from dmvad_embedded.network.runtime._sealer import Core
 from firmware_sim.node.tape import Frame
 

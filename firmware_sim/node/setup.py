@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dmvad_embedded.checks.values import check_choice, check_real, check_whole
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Arith
-from dmvad_embedded.network.node import Design, Method
+from dmvad_embedded.network.design import Design, Method
 from dmvad_embedded.network.radios import RADIOS, RadioName
 from firmware_sim.cross.toolchain import COMPILERS
 from firmware_sim.targets import MAX_STACK, TARGETS

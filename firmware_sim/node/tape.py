@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from dmvad_embedded.methods.contract import HOP
-from dmvad_embedded.network.recorder import Push, Receive
+from dmvad_embedded.network.calls import Push, Receive
 
 END_OF_FRAME, PUSH, RECEIVE = range(3)
 EVENT_KINDS = {"start": 1, "end": 2, "merge": 3}

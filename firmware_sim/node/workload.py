@@ -10,9 +10,9 @@ import numpy as np
 from dmvad_embedded.checks.spelling import suggest
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.network import Design, Node, simulate
-from dmvad_embedded.network.outcome import neighbours_of
+from dmvad_embedded.network.calls import Push
 from dmvad_embedded.network.radios import SEAL_BYTES
-from dmvad_embedded.network.recorder import Push
+from dmvad_embedded.network.topology import neighbours_of
 from firmware_sim.node.sealed import seal_frames
 from firmware_sim.node.setup import Setup
 from firmware_sim.node.sound import Sound

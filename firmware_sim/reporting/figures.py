@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
-from dmvad_embedded.network.recorder import Receive
+from dmvad_embedded.network.calls import Receive
 from firmware_sim.cross.image import Image
 from firmware_sim.emulation.meter import tally
 from firmware_sim.node.firmware import flash_by_stage

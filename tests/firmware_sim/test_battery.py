@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from dmvad_embedded import cli
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.network.recorder import Push, Receive
+from dmvad_embedded.network.calls import Push, Receive
 from firmware_sim import Budget, Setup, measure
 from firmware_sim.node.sealed import aes_blocks
 from firmware_sim.reporting.battery import Duty, Power, battery_life

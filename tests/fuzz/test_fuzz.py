@@ -15,7 +15,7 @@ from dmvad_embedded.audio.loading import load
 from dmvad_embedded.export.sources import core_directory, core_sources
 from dmvad_embedded.methods.bands.group import Group
 from dmvad_embedded.network import Design, simulate
-from dmvad_embedded.network.recorder import Push
+from dmvad_embedded.network.calls import Push
 from dmvad_embedded.scenes import render
 
 RUNS = int(os.environ.get("DMVAD_FUZZ_RUNS", 600))

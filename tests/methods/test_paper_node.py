@@ -11,8 +11,8 @@ from dmvad_embedded import PaperOptions
 from dmvad_embedded.kernels.frontend import energies
 from dmvad_embedded.kernels.locate import Snapshots
 from dmvad_embedded.network import Conditions, Design, Node, Split, simulate
-from dmvad_embedded.network.recorder import Push
-from dmvad_embedded.network.transcript import speech_by_label
+from dmvad_embedded.network.activity import speech_by_label
+from dmvad_embedded.network.calls import Push
 from tests.methods.free_field import HOP, RATE, free_field
 
 PAPER = Design("paper")

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from dmvad_embedded.network import Conditions, Design, Node, RadioSettings, simulate
+from dmvad_embedded.network.activity import activity_of
 from dmvad_embedded.network.channel import Channel
 from dmvad_embedded.network.radios import RADIOS
 from dmvad_embedded.network.report import describe_run
-from dmvad_embedded.network.transcript import transcribe
 
 
 def noise(seconds, level, microphones=1, seed=0):
@@ -86,7 +86,7 @@ def test_nodes_that_send_every_frame_at_once_congest_the_channel():
     pcm = [noise(2, 30)] * 12
     run = simulate(pcm, None, design, Conditions(radio="802.15.4"), sample_rate=16000)
     assert run.channel.collisions > 50 and run.channel.unsent > 50
-    assert "congested" in transcribe(run).warnings[0]
+    assert "congested" in activity_of(run).warnings[0]
 
 
 @pytest.mark.parametrize(

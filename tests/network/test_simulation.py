@@ -10,8 +10,8 @@ from benchmarks.network import failures
 from benchmarks.network.site import Site
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.network import Conditions, Design, Split, simulate
+from dmvad_embedded.network.activity import activity_of, witnesses
 from dmvad_embedded.network.report import describe_run
-from dmvad_embedded.network.transcript import transcribe, witnesses
 from tests.faults import known_fault
 
 ROUGH = {"loss": 0.1, "delay": 0.01, "jitter": 0.02, "reorder": 0.05, "duplicate": 0.05}
@@ -146,9 +146,9 @@ def view_of(node):
 
 def test_a_network_that_is_too_small_or_in_pieces_says_so(site):
     run = simulate(site.looped(15), [(0, 1), (0, 2)], Design(neighbours=1))
-    assert "do not connect" in " ".join(transcribe(run).warnings)
+    assert "do not connect" in " ".join(activity_of(run).warnings)
     for method in ("bands", "paper"):  # only the paper's cannot choose its neighbours
-        warnings = " ".join(transcribe(run, method).warnings)
+        warnings = " ".join(activity_of(run, method).warnings)
         assert ("room for neighbours" in warnings) == (method == "paper")
 
 

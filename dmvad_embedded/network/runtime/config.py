@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dmvad_embedded.checks.limits import check_microphones, check_rate
+from dmvad_embedded.checks.values import check_whole
 from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.settings import read_settings
 from dmvad_embedded.methods.contract import Arith
 from dmvad_embedded.methods.paper_options import PaperOptions
-from dmvad_embedded.network.node import MOST_ID, Design, Method, RadioSettings, check_range
+from dmvad_embedded.network.design import MAX_ID, Design, Method, RadioSettings
 from dmvad_embedded.network.runtime.addresses import Address
 
 VERSION = 1
@@ -102,7 +103,7 @@ class NodeConfig:
     radio: RadioSettings = field(default_factory=RadioSettings)
 
     def __post_init__(self) -> None:
-        check_range("id", self.id, 1, MOST_ID)
+        check_whole("id", self.id, 1, MAX_ID)
         self.design()
 
     def design(self) -> Design:

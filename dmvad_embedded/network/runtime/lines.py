@@ -51,9 +51,9 @@ def status_line(
 
 def event_of(line: Line) -> NodeEvent:
     """Its `sample` is on the file's time line."""
-    heir = _label_of(line["into"]) if "into" in line else 0
+    into = _label_of(line["into"]) if "into" in line else 0
     sample = round(line["time"] * SAMPLE_RATE)
-    return NodeEvent(line["event"], _label_of(line["talker"]), heir, sample, line["frame"])
+    return NodeEvent(line["event"], _label_of(line["talker"]), into, sample, line["frame"])
 
 
 def talkers_of(line: Line) -> list[NodeTalker]:

@@ -11,18 +11,18 @@ PERIOD_SECONDS = 5.0
 
 
 def repeat(check: Callable[[], str | None], closing: threading.Event) -> None:
-    """Call `check` now and then until `closing`, and warn of each new trouble that it returns.
+    """Call `check` now and then until `closing`, and warn of each new fault that it returns.
 
     Nobody waits for the thread, since a name lookup cannot be interrupted.
     """
 
     def run() -> None:
-        told = None
+        warned = None
         while not closing.is_set():
-            trouble = check()
-            if trouble and trouble != told and not closing.is_set():
-                warn(trouble)
-            told = trouble
+            fault = check()
+            if fault and fault != warned and not closing.is_set():
+                warn(fault)
+            warned = fault
             closing.wait(PERIOD_SECONDS)
 
     threading.Thread(target=run, daemon=True).start()

@@ -13,8 +13,6 @@ from dmvad_embedded.errors import InputError
 from dmvad_embedded.formats.text import read_text
 from dmvad_embedded.network.runtime._sealer import Core
 
-DATA, CHALLENGE, ANSWER = 0x90, 0x91, 0x92
-
 
 class Opened(NamedTuple):
     packet: bytes | None = None

@@ -129,7 +129,7 @@ def _until_stalled(chunk: Pcm | None, card: CardProcess) -> Iterator[Pcm]:
 
 
 def date_chunks(chunks: Iterable[Pcm]) -> Timed:
-    """A chunk may be read late but never early, so the promptest recent one dates them all."""
+    """A chunk may be read late but never early, so the least delayed recent one gives the times."""
     origins: deque[float] = deque(maxlen=_CLOCK_MEMORY)
     samples = 0
     for chunk in chunks:

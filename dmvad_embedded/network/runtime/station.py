@@ -20,8 +20,8 @@ from dmvad_embedded.network.runtime.udp_link import UdpLink
 from dmvad_embedded.network.runtime.watchdog import Watchdog
 
 _SAVE_SECONDS = 600  # a board more often loses its power than is shut down
-# Counters that point to a mistake in some node's configuration. Each is told once.
-_TROUBLES = {
+# Counters that point to a mistake in some node's configuration. Each warns once.
+_WARNINGS = {
     "own_id": "packets come with this node's id: another node has it too, or they are its own",
     "other_method": "packets are dropped, because their sender runs another method",
     "other_network": "packets are dropped, because they have another network id",
@@ -45,9 +45,9 @@ class Station:
         self._samples = 0
         self._silent_samples = 0
         self._stopping = False
-        self._untold = dict(_TROUBLES)
+        self._unwarned = dict(_WARNINGS)
         if config.method != "paper":  # the others choose their neighbours
-            del self._untold["no_slot"]
+            del self._unwarned["no_slot"]
         self._links: list[Link] = []
         with ExitStack() as opened:
             if config.udp:
@@ -69,7 +69,7 @@ class Station:
                         break
                     self._receive(len(chunk), end)
                     self._push(chunk, end)
-                    self._do_chores(len(chunk), status_seconds)
+                    self._run_periodic_tasks(len(chunk), status_seconds)
             finally:
                 if self._samples:
                     self._finish()
@@ -108,7 +108,7 @@ class Station:
                     link.send(packet)
             self._show_events(self._node.events())
 
-    def _do_chores(self, new_samples: int, status_seconds: float | None) -> None:
+    def _run_periodic_tasks(self, new_samples: int, status_seconds: float | None) -> None:
         def every(seconds: float) -> bool:
             return self._samples % (seconds * SAMPLE_RATE) < new_samples
 
@@ -118,8 +118,8 @@ class Station:
             self._show_status("status")
         if every(1):
             for counter, count in self._status().items():
-                if count and counter in self._untold:
-                    warn(self._untold.pop(counter))
+                if count and counter in self._unwarned:
+                    warn(self._unwarned.pop(counter))
         if self._state and every(_SAVE_SECONDS):
             self._state.save_soon()
 

@@ -57,7 +57,7 @@ class Handshake:
             ) from error
 
     def check(self) -> str | None:
-        """The likely cause if it fails. A peer that is only switched off is no trouble."""
+        """The likely cause if it fails. A peer that is only switched off is no fault."""
         if time.monotonic() < self._due:
             return None
         try:

@@ -93,8 +93,8 @@ def _checks(config: ZenohConfig) -> list[Callable[[], str | None]]:
     require("network", "cryptography")
     from dmvad_embedded.network.runtime.tls_check import Handshake, check_certificate
 
-    if trouble := check_certificate(config.certificate):
-        warn(trouble)
+    if fault := check_certificate(config.certificate):
+        warn(fault)
     files = config.ca, config.certificate, config.private_key
     return [Handshake(peer, *files).check for peer in config.peers]
 

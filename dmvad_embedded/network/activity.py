@@ -1,4 +1,4 @@
-"""Who spoke when, as the nodes of a run tell it."""
+"""Who spoke when, as the nodes of a run report it."""
 
 from __future__ import annotations
 
@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from dmvad_embedded.methods.accumulator import Accumulator
 from dmvad_embedded.methods.contract import HOP, Activity
-from dmvad_embedded.network.node import Method
-from dmvad_embedded.network.outcome import Run, hops_from, neighbours_of
+from dmvad_embedded.network.design import Method
+from dmvad_embedded.network.outcome import Run
+from dmvad_embedded.network.topology import hops_from, neighbours_of
 
-_CONGESTED = 0.1
+_CONGESTED = 0.1  # of the packets collided or never left
 
 
 def witnesses(run: Run) -> list[int]:
@@ -47,8 +48,8 @@ def _accumulated(run: Run, nodes: Iterable[int]) -> tuple[list[int], Activity]:
                 starts[event.talker] = frame
             elif event.kind == "end":
                 first = starts.pop(event.talker)
-                sure = np.full(max(frame - first, 0), 255, np.uint8)
-                found.enter(event.talker, first, sure > 0, sure)
+                certain = np.full(max(frame - first, 0), 255, np.uint8)
+                found.enter(event.talker, first, certain > 0, certain)
     merges = (x for node in run.nodes for x in node.events if x.kind == "merge")
     for merge in sorted(merges, key=lambda merge: merge.sample):
         found.merge(merge.talker, merge.heir)
@@ -62,7 +63,7 @@ def speech_by_label(run: Run, nodes: Iterable[int]) -> dict[int, NDArray[np.bool
     return dict(zip(labels, activity.speech, strict=True))
 
 
-def transcribe(run: Run, method: Method = "bands") -> Activity:
+def activity_of(run: Run, method: Method = "bands") -> Activity:
     """What the witnesses report. Only decisions travel, and a talker's best node is their host."""
     nodes = witnesses(run)
     labels, activity = _accumulated(run, nodes)
