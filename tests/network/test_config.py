@@ -72,7 +72,7 @@ def test_links_listen_on_loopback_by_default(written):
         ("id = 1\nneighbours = 33", "from 0 to 32"),
         ("id = 1\nspeakers = 9", "speakers must be a whole number from 1 to 8"),
         ("id = 1\n[paper]\nwindow = 100", "do not apply to the bands method"),
-        ("id = 1\n[segmenter]\npadding = -1", "each from 0 to"),
+        ("id = 1\n[segmenter]\npadding = -1", "padding must be from 0 to 3600 seconds"),
         ('id = 1\n[audio]\nfile = "a.wav"\nrate = 8000', "'rate' is for a sound card"),
         ('id = 1\n[udp]\nlisten = "127.0.0.1"', 'is not "host:port"'),
         ('id = 1\n[udp]\npeers = ["a..local:1"]', "part that is empty or too long"),
