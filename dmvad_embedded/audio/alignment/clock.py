@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
+
+_SAME_TIME, _SAME_SIZE = 15.0, 0.012  # seconds between two estimates of one jump
 
 
 class Jump(NamedTuple):
@@ -11,6 +14,9 @@ class Jump(NamedTuple):
     """Seconds after the node's first sample, at the time line's pace, without earlier jumps."""
     size: float
     """Positive where so much sound is missing. Negative where so much, from `at` on, is extra."""
+
+    def resembles(self, other: Jump) -> bool:
+        return abs(self.at - other.at) <= _SAME_TIME and abs(self.size - other.size) <= _SAME_SIZE
 
 
 @dataclass(frozen=True)
@@ -26,10 +32,7 @@ class Clock:
         paced = self.pace * own
         return paced + sum(max(size, at - paced) for at, size in self.jumps if at <= paced)
 
-    def jump_times(self) -> list[float]:
-        """When each jump begins, on the time line."""
-        times, shift = [], self.offset
-        for at, size in self.jumps:
-            times.append(at + shift)
-            shift += size
-        return times
+    def placed_jumps(self, start: float) -> list[Jump]:
+        """The jumps with their times on a time line where the node starts at `start`."""
+        shifts = accumulate((size for _, size in self.jumps), initial=start)
+        return [Jump(x.at + shift, x.size) for x, shift in zip(self.jumps, shifts, strict=False)]

@@ -6,6 +6,7 @@ with the talker, but it is bounded, it recurs, and the level difference changes 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from dmvad_embedded.audio.alignment.clock import Jump
 from dmvad_embedded.audio.alignment.gcc import Matches
 from dmvad_embedded.audio.alignment.search import MAX_DRIFT
 
@@ -53,18 +55,20 @@ class Fit:
     steps: list[Step]
     travel: float
     """The talkers' lags lie this far to either side."""
+    ambiguous: bool
+    """A step as large as a jump was put down to a change of talker."""
 
 
-def fit_clock(matches: Matches) -> Fit:
-    """`matches` are in the order of time."""
+def fit_clock(matches: Matches, expected: Sequence[Jump]) -> Fit:
+    """`matches` are in the order of time. A step like an `expected` jump needs no more evidence."""
     slope = fit_slope(matches["time"], matches["lag"])
     pieces = _split(matches, matches["lag"] - slope * matches["time"])
-    steps = _steps(matches, pieces, slope)
+    steps, ambiguous = _steps(matches, pieces, slope, expected)
     times, lags = (np.concatenate(pieces)[name] for name in ("time", "lag"))
     for step in steps:
         lags = lags - step.size * (times >= step.time)
     low, high = lag_range(lags - slope * times)
-    return Fit((low + high) / 2, slope, steps, (high - low) / 2)
+    return Fit((low + high) / 2, slope, steps, (high - low) / 2, ambiguous)
 
 
 def lag_range(lags: Seconds) -> tuple[float, float]:
@@ -128,20 +132,26 @@ def _talker_range(lags: Seconds) -> float:
     return float(np.clip(np.percentile(np.maximum(up, down), 75), 0, 2 * MAX_TRAVEL))
 
 
-def _steps(matches: Matches, pieces: list[Matches], slope: float) -> list[Step]:
-    steps, ignored = [], 0.0
+def _steps(
+    matches: Matches, pieces: list[Matches], slope: float, expected: Sequence[Jump]
+) -> tuple[list[Step], bool]:
+    """The jumps between the pieces, and whether the fit is ambiguous."""
+    steps, ignored, ambiguous = [], 0.0, False
     for before, after in pairwise(pieces):
         size, time = _change(before, after, slope), after["time"][0]
-        if abs(size) <= 2 * MAX_TRAVEL and (
+        step = Jump(time + after["lag"][0], size)
+        sure = abs(size) > 2 * MAX_TRAVEL or any(map(step.resembles, expected))
+        if not sure and (
             _is_new_talker(before, after, size) or not _moves_all(matches, time, size, slope)
         ):
+            ambiguous |= abs(size) >= _MIN_JUMP
             continue
         ignored += size
         if abs(size) >= _MIN_JUMP or abs(ignored) > _MAX_IGNORED:
             bounds = before["time"][-_DOUBTFUL:][0], after["time"][:_DOUBTFUL][-1]
             steps.append(Step(time, ignored, *bounds))
             ignored = 0.0
-    return steps
+    return steps, ambiguous
 
 
 def _is_new_talker(before: Matches, after: Matches, size: float) -> bool:
@@ -158,7 +168,9 @@ def _moves_all(matches: Matches, time: float, size: float, slope: float) -> bool
     moved, stayed = (abs(after[:, None] - before - x) <= 2 * _JITTER for x in (size, 0))
     support = min(moved.any(axis=0).sum(), moved.any(axis=1).sum())
     spread = max(np.ptp(lag_range(x)) for x in (before, after))
-    enough = support >= _MIN_SUPPORT or abs(size) > 4 * spread + MAX_TRAVEL / 2
+    # Other people may speak after a jump than before it, and a few matches may miss some of them.
+    unseen = 0 if min(len(before), len(after)) >= _MIN_SUPPORT else MAX_TRAVEL / 2
+    enough = support >= _MIN_SUPPORT or abs(size) > 3 * spread + unseen
     return bool(enough and moved.sum() > 3 * stayed.sum())
 
 

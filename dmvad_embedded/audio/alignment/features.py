@@ -6,7 +6,7 @@ waveform confirms it, and times it to a fraction of a millisecond. That copy is 
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 from tempfile import gettempdir
 from typing import IO
@@ -93,8 +93,8 @@ class Features:
             return self
         count = max(int(clock.elapsed(self.seconds) / FRAME_SECONDS), 1)
         times, missing = np.arange(count) * FRAME_SECONDS, np.zeros(count, np.bool_)
-        for time, jump in zip(replace(clock, offset=0).jump_times(), clock.jumps, strict=True):
-            first = max(int(time / FRAME_SECONDS), 0)
+        for jump in clock.placed_jumps(0):
+            first = max(int(jump.at / FRAME_SECONDS), 0)
             times[first:] -= jump.size
             missing[first : first + max(round(jump.size / FRAME_SECONDS), 0)] = True
         own = (times / clock.pace / FRAME_SECONDS).clip(0, len(self) - 1)

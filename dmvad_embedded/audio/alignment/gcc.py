@@ -14,6 +14,7 @@ from dmvad_embedded.audio.alignment.features import (
     Floats,
     Indices,
 )
+from dmvad_embedded.audio.alignment.onsets import keep_onsets
 
 WINDOW, SHORT_WINDOW = 32, 8  # frames
 WINDOW_SECONDS = WINDOW * FRAME_SECONDS
@@ -42,7 +43,9 @@ def gcc_phat(a: Floats, b: Floats, size: int) -> Floats:
     return np.fft.irfft(cross, size).astype(np.float32, copy=False)
 
 
-def match_windows(a: Features, b: Features, starts: Indices, lag: float) -> Matches:
+def match_windows(
+    a: Features, b: Features, starts: Indices, lag: float, *, onsets: bool = False
+) -> Matches:
     """Those of b's windows, from these frames on, that a heard within 128 ms of `lag`."""
     shift = round(lag / FRAME_SECONDS)
     frames = np.sort(starts)[:, None] + np.arange(WINDOW)
@@ -52,7 +55,10 @@ def match_windows(a: Features, b: Features, starts: Indices, lag: float) -> Matc
     frames, in_a, in_b = frames[useful], in_a[useful], in_b[useful]
     if not len(frames):
         return np.zeros(0, MATCH)
-    curves = gcc_phat(a.waveform(frames + shift), b.waveform(frames), WINDOW * FRAME_SAMPLES)
+    rows = a.waveform(frames + shift), b.waveform(frames)
+    if onsets:
+        rows = keep_onsets(rows[0]), keep_onsets(rows[1])
+    curves = gcc_phat(*rows, WINDOW * FRAME_SAMPLES)
     scores, peaks = _peaks(curves)
     found = scores > 0
     # Far from a talker one window is too little, so those that failed are tried in fours.

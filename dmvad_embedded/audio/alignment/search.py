@@ -1,4 +1,4 @@
-"""Guesses at where one node's sound lies in another's. `tracking` tests them.
+"""Guesses at where one node's sound lies in another's. `matching` tests them.
 
 A probe, some seconds of one node, is cross-correlated with all of the other. Changes of level do
 not depend on a recorder's gain or response, and bear drift. Where everyone talks at once they say
@@ -48,7 +48,7 @@ class Guess(NamedTuple):
     slope: float = 0.0
     """Of the lag, roughly."""
     support: int = 0
-    """How many probes agree on it. All of a short node's count as two or more."""
+    """How many probes agree on it. At least 2 if the node is too short for more than two."""
 
     def swapped(self) -> Guess:
         return self._replace(time=self.time + self.lag, lag=-self.lag, slope=-self.slope)
@@ -160,15 +160,15 @@ def _slope(times: NDArray[np.float64], lags: NDArray[np.float64]) -> float:
     return float(slope) if abs(slope) * np.ptp(times) > max(FRAME_SECONDS / 2, 4 * scatter) else 0.0
 
 
-def _probe_starts(node: Features, length: int, most: int) -> list[int]:
+def _probe_starts(node: Features, length: int, max_count: int) -> list[int]:
     """End to end in a short node. In a long one, both ends and the busiest of each part between."""
     count, last = -(-len(node) // length), max(len(node) - length, 0)
-    if count <= most:
+    if count <= max_count:
         return [round(x) for x in np.linspace(0, last, count)]
     before = np.r_[0, node.active.cumsum()]
     busy = before[length:] - before[:-length]
-    ends = [0, last] if most > 2 else []
-    edges = np.linspace(0, last, most - len(ends) + 1).astype(int)
+    ends = [0, last] if max_count > 2 else []
+    edges = np.linspace(0, last, max_count - len(ends) + 1).astype(int)
     return ends + [int(x + busy[x:y].argmax()) for x, y in pairwise(edges)]
 
 

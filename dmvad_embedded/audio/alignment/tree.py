@@ -1,11 +1,11 @@
-"""A tree of links between the pairs that share the most sound.
+"""A tree of pairings between the pairs that share the most sound.
 
-Far nodes of a hall share little, so each is placed by its best-matched neighbour.
+Far nodes of a hall share little, so each is placed by the neighbour that it matches best.
 """
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from dmvad_embedded.audio.alignment.clock import Clock
 from dmvad_embedded.audio.alignment.features import Features
-from dmvad_embedded.audio.alignment.pairing import MAX_LATENCY, Link, find_link
+from dmvad_embedded.audio.alignment.pairing import MAX_LATENCY, Pairing, find_pairing
 from dmvad_embedded.audio.alignment.search import Guess, search_pairs, search_waveform
 
 _MAX_ATTEMPTS = 4  # per node, with guesses from the levels and again without
@@ -43,7 +43,7 @@ def lengths_agree(first: float, second: float) -> bool:
 
 
 class Tree:
-    """A maximum spanning forest, by Prim's algorithm, of the links that hold."""
+    """A maximum spanning forest, by Prim's algorithm, of the pairings that hold."""
 
     def __init__(
         self, nodes: Sequence[Candidate], given: Mapping[int, float], same_clock: bool
@@ -51,39 +51,60 @@ class Tree:
         self.nodes = nodes
         self.clocks = {0: Clock()} | {node: Clock(offset) for node, offset in given.items()}
         self.groups = [list(self.clocks)]
-        self.parents: dict[int, tuple[int, Link | None]] = {}
-        """In the order of placing. Another channel of the parent's recorder has no link."""
+        self.parents: dict[int, tuple[int, Pairing | None]] = {}
+        """In the order of placing. Another channel of the parent's recorder has no pairing."""
         self._same_clock = same_clock
         separate = len({node.recorder for node in nodes}) > 1
         self._guesses = search_pairs([node.features for node in nodes]) if separate else {}
         self._warped: dict[int, Features] = {}
         for node in list(self.clocks):
             self._add_channels(node)
-        priority = self._priorities(given)
-        attempts: Counter[tuple[int, bool]] = Counter()
+        self._priority = self._priorities(given)
+        self._attempts: Counter[tuple[int, bool]] = Counter()
+        self._found: dict[int, list[tuple[int, Pairing]]] = defaultdict(list)
         while waiting := [node for node in range(len(nodes)) if node not in self.clocks]:
-            between = priority[np.ix_(self.groups[-1], waiting)]
-            if not between.any():
-                if not self._add_by_levels(waiting):
-                    self.groups.append([])
-                    self._add(waiting[0], Clock())
-                continue
-            node = waiting[between.max(axis=0).argmax()]
-            # A weak match is taken only if the next best parents do no better.
-            links: list[tuple[float, int, Link]] = []
-            for parent in sorted(self.groups[-1], key=lambda k: -priority[k, node])[:_MAX_PARENTS]:
-                kind = node, (parent, node) in self._guesses
-                if not priority[parent, node] or (links and not kind[1]):
+            self._advance(waiting)
+
+    def _corrected(self, node: int) -> Features:
+        """A placed node's features, with its drift and jumps undone."""
+        if node not in self._warped:
+            self._warped[node] = self.nodes[node].features.warped(self.clocks[node])
+        return self._warped[node]
+
+    def _advance(self, waiting: list[int]) -> None:
+        """Try the likeliest pair that is left, or else begin a new group."""
+        deferred = [node for node in waiting if self._found[node]]
+        others = [node for node in waiting if not self._found[node]]
+        between = self._priority[np.ix_(self.groups[-1], others)]
+        if between.any():
+            node = others[between.max(axis=0).argmax()]
+            best = self._best_parent(node)
+            # An ambiguous one waits for the others, of which one may lie nearer to it.
+            if best and not best[1].ambiguous:
+                self._attach(node, *best)
+        elif deferred and (best := self._best_parent(deferred[0])):
+            self._attach(deferred[0], *best)
+        elif not self._add_by_levels(waiting):
+            self.groups.append([])
+            self._add(waiting[0], Clock())
+
+    def _best_parent(self, node: int) -> tuple[int, Pairing] | None:
+        """A weak or ambiguous pairing is taken only if the next likeliest parents do no better."""
+        found, priority = self._found[node], self._priority[:, node]
+        for parent in sorted(self.groups[-1], key=lambda k: -priority[k])[:_MAX_PARENTS]:
+            has_guesses = (parent, node) in self._guesses
+            if not priority[parent] or (found and not has_guesses):
+                break
+            priority[parent] = 0
+            self._attempts[node, has_guesses] += 1
+            allowed = self._attempts[node, has_guesses] <= _MAX_ATTEMPTS
+            if allowed and (pairing := self._pair(parent, node)):
+                found.append((parent, pairing))
+                if pairing.coverage >= _GOOD_COVERAGE and not pairing.ambiguous:
                     break
-                priority[parent, node] = 0
-                attempts[kind] += 1
-                if attempts[kind] <= _MAX_ATTEMPTS and (link := self._link(parent, node)):
-                    links.append((link.coverage, parent, link))
-                if not links or links[-1][0] >= _GOOD_COVERAGE:
-                    break
-            if links:
-                _, parent, link = max(links, key=lambda found: found[0])
-                self._attach(parent, node, link)
+            if not found:
+                break
+        return max(found, key=lambda x: (not x[1].ambiguous, x[1].coverage), default=None)
 
     def _priorities(self, given: Mapping[int, float]) -> NDArray[np.float64]:
         """By [parent, node]. Pairs whose levels do not match come last."""
@@ -113,12 +134,14 @@ class Tree:
         same_length = lengths_agree(*(self.nodes[k].features.seconds for k in (parent, node)))
         if same_length and abs(offset) <= MAX_LATENCY:  # an echo, or travel time
             offset, pace = 0.0, self.clocks[parent].pace
-        self._attach(parent, node, Link(Clock(offset, pace), 0.0, 0.0))
+        self._attach(node, parent, Pairing(Clock(offset, pace), 0.0, 0.0))
         return True
 
-    def _attach(self, parent: int, node: int, link: Link) -> None:
-        self.parents[node] = parent, link
-        self._add(node, replace(link.clock, offset=self.clocks[parent].offset + link.clock.offset))
+    def _attach(self, node: int, parent: int, pairing: Pairing) -> None:
+        self.parents[node] = parent, pairing
+        self._add(
+            node, replace(pairing.clock, offset=self.clocks[parent].offset + pairing.clock.offset)
+        )
 
     def _add(self, node: int, clock: Clock) -> None:
         self.clocks[node] = clock
@@ -132,14 +155,13 @@ class Tree:
                 self.clocks[other] = channel_clock(self.clocks[node], self.nodes[node], candidate)
                 self.groups[-1].append(other)
 
-    def _link(self, parent: int, node: int) -> Link | None:
+    def _pair(self, parent: int, node: int) -> Pairing | None:
         a, b = self.nodes[parent].features, self.nodes[node].features
-        if parent not in self._warped:
-            self._warped[parent] = a.warped(self.clocks[parent])
-        return find_link(
-            self._warped[parent],
+        return find_pairing(
+            self._corrected(parent),
             b,
             self._guess(parent, node),
+            self.clocks[parent].placed_jumps(0),
             same_length=lengths_agree(a.seconds, b.seconds),
             same_clock=self._same_clock,
         )
@@ -156,7 +178,7 @@ class Tree:
         for x in dict.fromkeys([*near, *guesses[:_MAX_GUESSES]]):
             yield _through(self.clocks[parent], x)
         yield Guess(0, 0)
-        yield from search_waveform(self._warped[parent], b.features, stamped)
+        yield from search_waveform(self._corrected(parent), b.features, stamped)
 
 
 def _through(clock: Clock, guess: Guess) -> Guess:
