@@ -2,14 +2,16 @@
 
     python -m benchmarks.recordings.flaws SCENE...
 
-Each flaw is given to a random node of each scene. What is left is the widest gap between that node
-and the others' median, at any time more than two seconds from a jump. It includes sound's travel
-time. Exits 1 if a jump is missed or invented.
+Each flaw is given to a random node of each scene, twice over. What is left is the widest gap
+between that node and the others' median, at any time more than two seconds from a jump. Sound's
+travel time is the same gap between a talker's arrivals. Exits 1 if 10 ms are left beyond it, if a
+jump is missed or invented, or if a node of a scene with no flaw is moved or called faulty.
 """
 
 from __future__ import annotations
 
 import argparse
+import json
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,7 +25,9 @@ from dmvad_embedded.audio.loading import load
 from dmvad_embedded.audio.recording import Track
 
 Times = NDArray[np.float64]
-MARGIN = 2.0  # seconds
+MARGIN, MAX_LEFT = 2.0, 0.01  # seconds
+REPEATS = 2
+SOUND_SPEED = 343  # m/s
 
 
 class Flaw(NamedTuple):
@@ -34,6 +38,7 @@ class Flaw(NamedTuple):
 
 
 FLAWS = {
+    "20 ms late": Flaw(late=0.02),
     "30 ms late": Flaw(late=0.03),
     "80 ms late": Flaw(late=0.08),
     "0.05% fast": Flaw(ppm=500),
@@ -76,31 +81,47 @@ def measure(nodes: list[Sound], node: int, flaw: Flaw) -> tuple[float, bool, flo
     )
 
 
+def travel_times(scene: Path) -> Times:
+    """Per node: the most by which a talker reaches it sooner or later than the others' median."""
+    geometry = json.loads((scene / "scene.json").read_text("utf-8"))
+    talkers = np.array([source["at"] for source in geometry["sources"]])
+    nodes = np.array(list(geometry["nodes"].values()))
+    arrivals = np.linalg.norm(nodes[:, None] - talkers, axis=2) / SOUND_SPEED
+    others = [np.median(np.delete(arrivals, k, axis=0), axis=0) for k in range(len(nodes))]
+    return np.asarray(abs(arrivals - others).max(axis=1))
+
+
+def is_left_alone(scene: Path) -> bool:
+    recording = load(scene / "audio")
+    moved = any(track.offset or track.drift or track.jumps for track in recording.tracks)
+    return not (moved or recording.diagnose().faults)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description="What alignment leaves of a node's flaws.")
     parser.add_argument("scenes", type=Path, nargs="+", metavar="SCENE")
-    rng = np.random.default_rng(1)
-    runs = np.array(
-        [
-            [measure(nodes, int(rng.integers(len(nodes))), flaw) for flaw in FLAWS.values()]
-            for nodes in map(read_nodes, parser.parse_args().scenes)
-        ]
+    scenes, rng = parser.parse_args().scenes, np.random.default_rng(1)
+    runs: dict[str, list[tuple[float, ...]]] = {name: [] for name in FLAWS}
+    for scene in scenes:
+        nodes, travel = read_nodes(scene), travel_times(scene)
+        for name, flaw in [*FLAWS.items()] * REPEATS:
+            node = int(rng.integers(len(nodes)))
+            runs[name].append((*measure(nodes, node, flaw), travel[node]))
+    alone = sum(map(is_left_alone, scenes))
+    rows, holds = (
+        [["None", "", "", "", f"{alone} of {len(scenes)} unmoved", ""]],
+        alone == len(scenes),
     )
-    rows = [
-        [
-            name,
-            *(f"{1000 * x:.1f} ms" for x in (np.median(left), left.max())),
-            f"{right.sum():.0f} of {len(right)}",
-            f"{np.median(time):.1f} s, {time.max():.1f} s" if time.any() else "",
-        ]
-        for name, (left, right, time) in zip(FLAWS, runs.transpose(1, 2, 0), strict=True)
-    ]
-    publish(
-        "recordings",
-        "flaws",
-        table(["Flaw", "Median left", "Worst", "Jumps right", "Their time: median, worst"], rows),
-    )
-    return int(not runs[..., 1].all())
+    for name, measured in runs.items():
+        left, right, time, travel = np.array(measured).T
+        beyond = max((left - travel).max(), 0)
+        holds &= bool(beyond < MAX_LEFT and right.all())
+        gaps = (f"{1000 * x:.1f} ms" for x in (np.median(left), left.max(), beyond))
+        jumps = f"{right.sum():.0f} of {len(right)}", f"{time.max():.1f} s" if time.any() else ""
+        rows.append([name, *gaps, *jumps])
+    header = ["Flaw", "Median left", "Worst", "Beyond travel", "Jumps right", "Worst time error"]
+    publish("recordings", "flaws", table(header, rows))
+    return int(not holds)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@
 Ten minutes of a preset are rendered and cut at pauses. The pieces are joined in a seeded order and
 at varied gains, since a plain loop would match itself at every repeat. The recorders start up
 to a minute apart, their clocks are up to 100 ppm out, and three of them drop samples once. A tenth
-of the length is run too, for the time. Exits 1 if a target is missed.
+of the length is run too, for the time. On one clock every node hears the talk from the start, so
+the time once all recorders run is scored too. Exits 1 if a target is missed, by either score.
 """
 
 from __future__ import annotations
@@ -118,9 +119,10 @@ def detect(path: Path, options: list[str]) -> Run:
     return Run(Result.load(out), megabytes, usage.ru_utime + usage.ru_stime)
 
 
-def error_rate(truth: Truth, result: Result) -> float:
+def error_rates(truth: Truth, result: Result) -> list[float]:
+    """Of the whole, and from the last recorder's start on."""
     found = {talker.name: talker.segments for talker in result.talkers}
-    return score(truth, found, duration=result.duration).der
+    return [score(truth, found, start=x, duration=result.duration).der for x in (0, APART_SECONDS)]
 
 
 def main() -> int:
@@ -138,23 +140,20 @@ def main() -> int:
             truth, short_truth = pool.submit(prepare, args, Path(folder)).result()
         paths = ("1/one.rf64", "1/recorders", "10/recorders")
         runs = one, many, short = [detect(Path(folder, path), args.options) for path in paths]
-    errors = [*map(error_rate, (truth, truth, short_truth), (run.result for run in runs))]
+    errors = np.array([*map(error_rates, (truth, truth, short_truth), (x.result for x in runs))])
     rows = [
-        [name, len(result.talkers), f"{der:.2f}", f"{megabytes:.0f} MB", f"{seconds:.1f} s"]
-        for name, der, (result, megabytes, seconds) in zip(
+        [name, len(result.talkers), *map("{:.2f}".format, ders), f"{size:.0f} MB", f"{cpu:.1f} s"]
+        for name, ders, (result, size, cpu) in zip(
             ("One clock", "Recorders", "Recorders, a tenth as long"), errors, runs, strict=True
         )
     ]
-    publish(
-        "recordings",
-        "long",
-        table(["Input", f"Talkers, of {len(truth)}", "DER", "Peak memory", "CPU time"], rows),
-    )
+    header = ["Input", f"Talkers, of {len(truth)}", "DER", "Once all run", "Memory", "CPU time"]
+    publish("recordings", "long", table(header, rows))
     found = np.array([(node.offset, node.drift_ppm) for node in many.result.nodes])
     offset, drift = abs(found - flaws(len(found))).max(axis=0)
     print(f"worst errors: {1000 * offset:.1f} ms of offset, {drift:.2f} ppm of drift")
     return int(
-        errors[1] - errors[0] > MAX_LOSS
+        max(errors[1] - errors[0]) > MAX_LOSS
         or len(many.result.talkers) != len(truth)
         or max(one.megabytes, many.megabytes) > MAX_MEGABYTES
         or many.cpu_seconds > MAX_TIME_RATIO * short.cpu_seconds

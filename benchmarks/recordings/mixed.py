@@ -26,7 +26,7 @@ from dmvad_embedded.scoring import score
 
 APART = 20.0  # seconds
 DRIFT_PPM = 50  # either way
-MOST_LOSS = 1.0  # points of CD
+MAX_LOSS = 1.0  # points of CD
 # Seconds into the scene at which the first and the last recorder are started.
 CASES = {"together": (0.0, 0.0), "early": (-APART, 0.0), "late": (0.0, APART)}
 
@@ -88,7 +88,7 @@ def main() -> int:
     for case, runs in cases.items():
         clean, mixed, same, error = np.array(runs).T
         loss = clean - mixed
-        holds &= bool(loss.mean() <= MOST_LOSS)
+        holds &= bool(loss.mean() <= MAX_LOSS)
         points = (f"{x:.2f}" for x in (clean.mean(), mixed.mean(), loss.mean(), loss.max()))
         rows.append([case, *points, f"{same.sum():.0f} of {len(runs)}", f"{error.max():.0f} ms"])
     header = ["Starts", "Clean CD", "CD", "Mean loss", "Worst loss", "Same count", "Worst offset"]

@@ -54,28 +54,25 @@ def main() -> int:
     args = parser.parse_args()
     voices = [list(load_voice(path)) for path in find_voices(args.speech)]
     rng = np.random.default_rng(args.seed)
-    counts = {kind: Counter[str]() for kind in KINDS}
+    counts = {lengths: Counter[str]() for lengths in ("Agree", "Differ")}
     for number in range(args.sets):
         kind = KINDS[number % len(KINDS)]
         recording = load(tracks_of(kind, voices, rng), RATE, align=True)
-        counts[kind].update(
+        counts["Differ" if "unlike" in kind else "Agree"].update(
             Sets=1,
             Tracks=len(recording.tracks),
             Moved=sum(bool(x.offset or x.drift or x.jumps) for x in recording.tracks),
             Warned=int(bool(recording.warnings)),
-            Muted=list(recording.watch().faults.values()).count("muted"),
+            Muted=list(recording.diagnose().faults.values()).count("muted"),
         )
     columns = ["Sets", "Tracks", "Moved", "Warned", "Muted"]
     publish(
         "recordings",
         "unrelated",
-        table(["Kind", *columns], [[k, *(x[c] for c in columns)] for k, x in counts.items()]),
+        table(["Lengths", *columns], [[k, *(x[c] for c in columns)] for k, x in counts.items()]),
     )
     return int(
-        any(
-            x["Moved"] or x["Muted"] or (x["Warned"] and "unlike" not in kind)
-            for kind, x in counts.items()
-        )
+        any(x["Moved"] or x["Muted"] for x in counts.values()) or counts["Agree"]["Warned"] > 0
     )
 
 

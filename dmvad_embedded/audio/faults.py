@@ -1,7 +1,7 @@
-"""Dead, muted and clipping nodes, found from the extremes of 16 ms in every 128.
+"""Dead, muted and clipping nodes, and nodes that all stand in one place.
 
-So are nodes that all stand in one place. That costs little beside a method, and is the same for
-every method, batch or live.
+They are found from probes, the extremes of 16 ms in every 128. That costs little beside a method,
+and is the same for every method, batch or live.
 """
 
 from __future__ import annotations
@@ -12,22 +12,21 @@ from math import inf, sqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from dmvad_embedded.audio.muting import MuteWatch
+from dmvad_embedded.audio.muting import SECOND, Flags, MuteDetector
 from dmvad_embedded.audio.pcm import Pcm
 from dmvad_embedded.methods.contract import HOP, Fault
 
 _PROBE = HOP // 2  # samples: a period of the lowest voice
 _STRIDE = 4 * HOP  # samples from one probe to the next
 _WINDOW = 160  # probes that are judged together: 20 s
-_LEAST_WINDOW = 40  # fewer cannot tell a dead node from a quiet one
-_SECOND = 8  # probes
+_MIN_WINDOW = 40  # fewer cannot tell a dead node from a quiet one
 # A swing is the distance between a probe's extremes, in steps of int16.
 _SILENT_SWING, _AUDIBLE_SWING, _LOUD_SWING = 2, 128, 2048
 _FULL_SCALE = 32000  # 8-bit and companded files stop short of 32767
-_LEAST_CLIPPED = 3  # probes in a window
-_LIVELY_DB, _FLAT_DB = 10, 6
+_MIN_CLIPPED = 3  # probes in a window
+_ACTIVE_RANGE_DB, _FLAT_DB = 10, 6
 _ALIKE_DB = 1.2  # microphones 3 cm apart differ by 0.7, and nodes on one table by 2 or more
-_DEAF_SHARE = 1 / 3  # of the windows in which most nodes heard something
+_DEAD_SHARE = 1 / 3  # of the windows in which most nodes heard something
 
 _ADVICE = {
     "dead": "is dead: it hears none of the room's sound; check its microphone",
@@ -40,14 +39,13 @@ ALIKE = (
 )
 
 _Probes = NDArray[np.int32]  # (nodes, probes)
-_Flags = NDArray[np.bool_]
 
 
 def describe_fault(name: str, fault: Fault) -> str:
     return f"{name} {_ADVICE[fault]}"
 
 
-class FaultWatch:
+class FaultDetector:
     """Follows the nodes' sound in constant memory."""
 
     def __init__(
@@ -55,13 +53,13 @@ class FaultWatch:
     ) -> None:
         """`spans` are the samples that each node recorded, if they do not all record throughout."""
         self._edges = [np.ravel(x) for x in spans] if spans else [np.array([0, inf])] * nodes
-        self._mutes = MuteWatch(nodes)
+        self._mutes = MuteDetector(nodes)
         self._ended = False
         self._extremes = np.zeros((2, nodes, 0), np.int32)  # of the probes that await a window
         self._judged = 0  # probes
         self._position = 0  # samples
         self._sounded, self._clipping = np.zeros((2, nodes), np.bool_)
-        self._tested, self._deaf = np.zeros((2, nodes), np.int64)  # windows
+        self._tested, self._unresponsive = np.zeros((2, nodes), np.int64)  # windows
         self._alike: bool | None = None  # in all windows with sound, if there has been one
 
     def push(self, block: Sequence[Pcm]) -> None:
@@ -73,7 +71,7 @@ class FaultWatch:
             return
         found = np.array([(x.min(axis=1), x.max(axis=1)) for x in probes]).swapaxes(0, 1)
         self._extremes = np.concatenate([self._extremes, found], axis=2)
-        while self._extremes.shape[2] >= _WINDOW + _LEAST_WINDOW:
+        while self._extremes.shape[2] >= _WINDOW + _MIN_WINDOW:
             self._judge(_WINDOW)
 
     def flush(self) -> None:
@@ -85,14 +83,14 @@ class FaultWatch:
     @property
     def faults(self) -> dict[int, Fault]:
         """By node, from what has been judged so far."""
-        lacks_sound = ~self._sounded & self._has_played()
+        lacks_sound = ~self._sounded & self._has_run_a_second()
         # Among isolated tracks, a silent one may be someone who has yet to speak.
         lacks_sound &= self._ended or self._mutes.ungated.any() or not self._sounded.any()
-        dead = lacks_sound | (self._deaf >= np.maximum(_DEAF_SHARE * self._tested, 1))
-        kinds: dict[Fault, _Flags] = {
+        dead = lacks_sound | (self._unresponsive >= np.maximum(_DEAD_SHARE * self._tested, 1))
+        kinds: dict[Fault, Flags] = {
             "muted": self._mutes.muted,
             "clipping": self._clipping,
-            "dead": dead,  # the gravest comes last, and stands
+            "dead": dead,  # last, so that it replaces the others
         }
         return {int(node): kind for kind, flags in kinds.items() for node in np.flatnonzero(flags)}
 
@@ -101,9 +99,9 @@ class FaultWatch:
         """Whether all nodes hear the same, like the two channels of a phone."""
         return bool(self._alike)
 
-    def _has_played(self) -> _Flags:
+    def _has_run_a_second(self) -> Flags:
         starts, ends = np.clip([x[[0, -1]] for x in self._edges], 0, self._judged * _STRIDE).T
-        return np.asarray(ends - starts >= _SECOND * _STRIDE)
+        return np.asarray(ends - starts >= SECOND * _STRIDE)
 
     def _judge(self, count: int) -> None:
         (low, high), self._extremes = np.split(self._extremes, [count], axis=2)
@@ -121,19 +119,19 @@ class FaultWatch:
         self._clipping |= clipping
         whole = np.flatnonzero((present & ~silent).all(axis=1))
         levels = 20 * np.log10(swing[whole] + 2.0 * _SILENT_SWING)
-        if count >= _LEAST_WINDOW and (deaf := _deaf(levels)) is not None:
+        if count >= _MIN_WINDOW and (unresponsive := _unresponsive(levels)) is not None:
             self._tested[whole] += 1
-            self._deaf[whole] += deaf & ~clipping[whole]
+            self._unresponsive[whole] += unresponsive & ~clipping[whole]
             if len(whole) == len(swing) > 1:
                 self._alike = self._alike is not False and _are_alike(levels)
 
 
-def _clipping(low: _Probes, high: _Probes) -> _Flags:
+def _clipping(low: _Probes, high: _Probes) -> Flags:
     """At full scale; or flat at both ends of its loud parts, if it was turned down afterwards."""
-    at_full_scale = (np.maximum(high, -low) >= _FULL_SCALE).sum(axis=1) >= _LEAST_CLIPPED
+    at_full_scale = (np.maximum(high, -low) >= _FULL_SCALE).sum(axis=1) >= _MIN_CLIPPED
     swing = high - low
     widest = high.max(axis=1) - low.min(axis=1)
-    flat = (swing == widest[:, None]).sum(axis=1) > _LEAST_CLIPPED
+    flat = (swing == widest[:, None]).sum(axis=1) > _MIN_CLIPPED
     steady = 2 * np.sort(swing)[:, swing.shape[1] // 10] > widest
     return np.asarray(at_full_scale | (flat & ~steady & (widest >= _LOUD_SWING)))
 
@@ -143,15 +141,15 @@ def _are_alike(levels: NDArray[np.float64]) -> bool:
     return bool((levels - levels[0])[:, loud].std(axis=1).max() <= _ALIKE_DB)
 
 
-def _deaf(levels: NDArray[np.float64]) -> _Flags | None:
-    """Which stay level and do not follow the room, or None if too few hear anything to tell."""
+def _unresponsive(levels: NDArray[np.float64]) -> Flags | None:
+    """The nodes whose level does not follow the room's, or None if too few hear any sound."""
     if not len(levels):
         return None
     floor, peak = np.sort(levels)[:, [levels.shape[1] // 10, -3]].T
-    lively = peak - floor >= _LIVELY_DB
-    if 2 * lively.sum() < len(lively):
+    active = peak - floor >= _ACTIVE_RANGE_DB
+    if 2 * active.sum() < len(active):
         return None
     levels = levels - levels.mean(axis=1, keepdims=True)
-    room = levels[lively].mean(axis=0)
+    room = levels[active].mean(axis=0)
     chance = np.linalg.norm(levels, axis=1) * np.linalg.norm(room) / sqrt(len(room))
     return np.asarray((peak - floor < _FLAT_DB) & (levels @ room <= 2.5 * chance))

@@ -124,7 +124,7 @@ def _check_offsets(
 
 
 def _survey(sources: list[Source], progress: bool) -> list[Survey]:
-    seconds = sum(source.seconds for source in sources if not source.plain)
+    seconds = sum(source.seconds for source in sources if not source.is_exact)
     with progress_bar("Reading", seconds, progress and seconds > 0) as advance:
         surveys = [survey(source, advance) for source in sources]
     for source, found in zip(sources, surveys, strict=True):

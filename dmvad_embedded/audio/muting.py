@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 Flags = NDArray[np.bool_]
 
-_SECOND = 8  # probes
+SECOND = 8  # probes
 _FLAT = 2  # the swings of a noise floor lie within this factor...
 _QUIET = 4  # ...and this factor under the node's loudest
 _FEW_CLOSINGS = 2
 
 
-class MuteWatch:
+class MuteDetector:
     """Takes (nodes, probes) arrays, a window at a time."""
 
     def __init__(self, nodes: int) -> None:
@@ -30,18 +30,18 @@ class MuteWatch:
     def push(self, swing: NDArray[np.int32], present: Flags, silent: Flags, heard: Flags) -> None:
         """`heard` is per probe: whether any node had sound. Silence at all of them is a pause."""
         is_open, closed = present & ~silent, present & silent
-        self._missed |= (closed & heard).sum(axis=1) >= _SECOND
+        self._missed |= (closed & heard).sum(axis=1) >= SECOND
         self._closings += (closed & np.c_[self._was_open, is_open[:, :-1]]).sum(axis=1)
         self._was_open = is_open[:, -1]
         self._open += is_open.sum(axis=1)
         self._closed += closed.sum(axis=1)
         self._loudest = np.maximum(self._loudest, swing.max(axis=1))
-        if swing.shape[1] > _SECOND:
-            seconds = sliding_window_view(swing * is_open, _SECOND, axis=1)
+        if swing.shape[1] > SECOND:
+            seconds = sliding_window_view(swing * is_open, SECOND, axis=1)
             low, high = seconds.min(axis=2), seconds.max(axis=2)
             floor = (low > 0) & (high <= _FLAT * low) & (_QUIET * high <= self._loudest[:, None])
             # A gate with a long hold passes the floor too, but no sound follows before it closes.
-            ends = floor[:, :-1] & (swing[:, _SECOND:] > _QUIET * low[:, :-1])
+            ends = floor[:, :-1] & (swing[:, SECOND:] > _QUIET * low[:, :-1])
             self._open_pauses += ends.sum(axis=1)
 
     @property
@@ -55,4 +55,4 @@ class MuteWatch:
     @property
     def ungated(self) -> Flags:
         """Those that have had sound all the time."""
-        return np.asarray((self._open > 0) & (self._closed < _SECOND))
+        return np.asarray((self._open > 0) & (self._closed < SECOND))

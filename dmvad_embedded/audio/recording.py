@@ -9,15 +9,15 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from dmvad_embedded.audio.faults import FaultWatch
+from dmvad_embedded.audio.faults import FaultDetector
 from dmvad_embedded.audio.pcm import Pcm, is_int16, quantise, to_unit
 from dmvad_embedded.audio.progress import progress_bar
 from dmvad_embedded.audio.reading.source import Channels, Source
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE, Absence
 
 _BLOCK_VALUES = 1 << 22  # in one block of all nodes, at their own rates
-_NODE_VALUES = 1 << 18  # but so many for each node, or the calls per block would outgrow the work
-_LEAST_HOPS, _MOST_HOPS = 8, 512
+_NODE_VALUES = 1 << 18  # or this many per node if that is more, to keep the calls few
+_MIN_HOPS, _MAX_HOPS = 8, 512
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,10 @@ class Recording:
     warnings: tuple[str, ...] = ()
     progress: str | None = None
     """The label of a progress bar for each pass, if one is wanted."""
-    _watched: list[FaultWatch] = field(default_factory=list, init=False, compare=False, repr=False)
-    """The watch of the first whole pass, once there has been one."""
+    _diagnosed: list[FaultDetector] = field(
+        default_factory=list, init=False, compare=False, repr=False
+    )
+    """That of the first whole pass, once there has been one."""
 
     @property
     def names(self) -> list[str]:
@@ -111,26 +113,26 @@ class Recording:
             for span in ((0, track.start), *track.gaps, (track.end, self.samples))
         ]
 
-    def watch(self) -> FaultWatch:
+    def diagnose(self) -> FaultDetector:
         """What is wrong with the nodes. It is gathered as a method reads, which saves a pass."""
-        if not self._watched:
+        if not self._diagnosed:
             for _ in self.blocks():
                 pass
-        return self._watched[0]
+        return self._diagnosed[0]
 
     def blocks(self) -> Iterator[Sequence[Pcm]]:
-        if self._watched:
+        if self._diagnosed:
             yield from self.read()
             return
-        watch = FaultWatch(len(self.tracks), [track.spans for track in self.tracks])
+        detector = FaultDetector(len(self.tracks), [track.spans for track in self.tracks])
         for block in self.read():
             yield block
-            watch.push(block)
-        watch.flush()
-        self._watched.append(watch)
+            detector.push(block)
+        detector.flush()
+        self._diagnosed.append(detector)
 
     def read(self) -> Iterator[Sequence[Pcm]]:
-        """The blocks, with no watch for faults."""
+        """The blocks, without looking for faults."""
         padded = -(-self.samples // HOP) * HOP
         size = self._block_size()
         # The channels of a multitrack file share one reader for as long as they stay in step.
@@ -156,8 +158,8 @@ class Recording:
     def _block_size(self) -> int:
         per_hop = sum(track.microphones * track.rate for track in self.tracks) * HOP / SAMPLE_RATE
         return HOP * min(
-            max(int(max(_BLOCK_VALUES, _NODE_VALUES * len(self.tracks)) / per_hop), _LEAST_HOPS),
-            _MOST_HOPS,
+            max(int(max(_BLOCK_VALUES, _NODE_VALUES * len(self.tracks)) / per_hop), _MIN_HOPS),
+            _MAX_HOPS,
         )
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 import click
 import numpy as np
 
-from dmvad_embedded.audio.faults import ALIKE, FaultWatch, describe_fault
+from dmvad_embedded.audio.faults import ALIKE, FaultDetector, describe_fault
 from dmvad_embedded.audio.live.latency import LatencyCorrector
 from dmvad_embedded.audio.pcm import Pcm
 from dmvad_embedded.cli.lamps import Lamps
@@ -40,7 +40,7 @@ class Monitor:
         self._names = [f"ch{x[0] + 1}" if len(x) == 1 else "array" for x in nodes]
         self._held = np.zeros((len(self._channels), 0), np.int16)  # less than a hop
         self._began: dict[str, float] = {}  # of those who talk now
-        self._watch = FaultWatch(len(nodes))
+        self._health = FaultDetector(len(nodes))
         self._latency = LatencyCorrector(len(nodes)) if align and len(nodes) > 1 else None
         self._reported: set[str] = set()
 
@@ -55,7 +55,7 @@ class Monitor:
             whole, self._held = np.split(held, [held.shape[1] // HOP * HOP], axis=1)
             if whole.size:
                 nodes = self._nodes(whole)
-                self._watch.push(nodes)
+                self._health.push(nodes)
                 self._show(self._detector.push(nodes))
             if self.samples >= last:
                 return
@@ -63,7 +63,7 @@ class Monitor:
     def finish(self) -> None:
         """End the speech that is still open."""
         try:
-            self._watch.flush()
+            self._health.flush()
             self._show(self._detector.push(self._nodes(self._held)))
             self._show(self._detector.flush())
         finally:
@@ -72,7 +72,7 @@ class Monitor:
 
     def result(self) -> Result:
         assert isinstance(self._detector, AccumulatingDetector)
-        faults, delays = self._watch.faults, self._delays()
+        faults, delays = self._health.faults, self._delays()
         return Result(
             _RECORDING,
             self.samples / SAMPLE_RATE,
@@ -94,8 +94,8 @@ class Monitor:
         return [float(x) for x in samples / SAMPLE_RATE]
 
     def _warnings(self) -> tuple[str, ...]:
-        faults = (describe_fault(self._names[k], x) for k, x in sorted(self._watch.faults.items()))
-        return (*faults, *[ALIKE] * self._watch.alike)
+        faults = (describe_fault(self._names[k], x) for k, x in sorted(self._health.faults.items()))
+        return (*faults, *[ALIKE] * self._health.alike)
 
     def _show(self, update: Update) -> None:
         ended = []

@@ -105,7 +105,7 @@ class Pipeline:
             recording.names,
             places=self._places(recording),
         )
-        faults = recording.watch().faults
+        faults = recording.diagnose().faults
         nodes = tuple(
             Node(
                 track.name,
@@ -119,7 +119,7 @@ class Pipeline:
             for k, track in enumerate(recording.tracks)
         )
         reports = (describe_fault(node.name, node.fault) for node in nodes if node.fault)
-        method_warnings = [ALIKE] if recording.watch().alike else activity.warnings
+        method_warnings = [ALIKE] if recording.diagnose().alike else activity.warnings
         warnings = (*recording.warnings, *reports, *method_warnings)
         return Result(recording.name, recording.samples / SAMPLE_RATE, talkers, nodes, warnings)
 

@@ -70,7 +70,7 @@ def test_lost_samples_are_a_gap_in_the_node_that_lost_them(node, seconds):
     assert worst_lag(recording, table(), [2, 23, 40, 57]) < 0.002
     (warning,) = recording.warnings
     assert warning.startswith(f"node{node + 1} has {seconds:.3f} s missing at 25.")
-    assert not recording.watch().faults
+    assert not recording.diagnose().faults
 
 
 def test_an_edited_track_that_started_late_and_drifts():
@@ -111,7 +111,7 @@ def test_isolated_tracks_stay_and_get_no_warning(seed):
     tracks[0][5 * RATE : 11 * RATE] = tracks[2][40 * RATE : 46 * RATE] = jingle
     recording = aligned(tracks)
     assert is_untouched(recording)
-    assert not recording.warnings and not recording.watch().faults
+    assert not recording.warnings and not recording.diagnose().faults
 
 
 def test_a_long_jingle_moves_no_track_of_another_length():
@@ -140,3 +140,57 @@ def test_a_wireless_channel_is_put_in_step_with_the_wired_ones(tmp_path, seconds
     offsets = [track.offset for track in load(tmp_path / "a.wav").tracks]
     assert offsets == pytest.approx([0, -0.019, 0], abs=0.001)
     assert is_untouched(load(tmp_path / "a.wav", align=False))
+
+
+def heard(turns, paths, seconds=30):
+    """Talkers take equal turns. `paths[node][talker]` lists each path's milliseconds and gain."""
+    sound = table(seconds, 1)[0]
+    talker = np.take(turns, np.arange(len(sound)) * len(turns) // len(sound))
+    return [
+        sum(
+            gain * late(sound * (talker == q), ms / 1000)
+            for q, x in enumerate(row)
+            for ms, gain in x
+        )
+        + noise(len(sound), 10, k) / np.float32(32768)
+        for k, row in enumerate(paths)
+    ]
+
+
+@pytest.mark.parametrize("seconds", [0, 0.02, 0.03])
+def test_a_reflection_that_is_louder_than_the_direct_sound_hides_no_offset(seconds):
+    near, far = [(0, 0.5)], [(3, 0.1), (22, 0.12)]
+    first, second = heard([0, 1] * 5, [[near, far], [far, near]])
+    recording = aligned([first, late(second, seconds)])
+    assert recording.tracks[1].offset == pytest.approx(-seconds, abs=0.002)
+
+
+@pytest.mark.parametrize("seconds", [0, 0.02, 0.05])
+def test_an_offset_shows_when_only_one_person_speaks(seconds):
+    nodes = heard([0], [[[(ms, 0.3)]] for ms in (2, 0, 4, 7, 5)], 18)
+    nodes[2] = late(nodes[2], seconds)
+    offsets = [track.offset for track in aligned(nodes).tracks]
+    assert offsets == pytest.approx([0, 0, -seconds, 0, 0], abs=0.003)
+
+
+def test_a_node_far_from_every_talker_of_a_hall_stays():
+    arrivals = [(3, 26), (24, 3), (17, 29), (22, 38), (22, 45), (33, 56)]
+    assert is_untouched(aligned(heard([0, 1] * 3, [[[(x, 0.3)] for x in row] for row in arrivals])))
+
+
+def test_a_jump_after_which_other_people_speak():
+    arrivals = [(0, 1, 4, 2), (3, 3, 0, 3.5)]
+    first, second = heard([0, 1, 0, 1, 2, 3, 2, 3], [[[(x, 0.3)] for x in row] for row in arrivals])
+    recording = aligned([first, without(second, 15, 0.03)])
+    ((start, end),) = np.array(recording.tracks[1].gaps) / RATE
+    assert start == pytest.approx(15, abs=0.3)
+    assert end - start == pytest.approx(0.03, abs=0.01)
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (0, 2, 1), (2, 1, 0)])
+def test_a_jump_that_one_pair_takes_for_a_change_of_talker(order):
+    gains = [(0.3, 0.3), (0.3, 0.3), (0.3, 0.12)]
+    nodes = heard([0, 1], [[[(k, gain)] for gain in row] for k, row in enumerate(gains)])
+    nodes[0] = without(nodes[0], 15, 0.03)
+    recording = aligned(nodes[k] for k in order)
+    assert [len(track.jumps) for track in recording.tracks] == [k == 0 for k in order]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soxr
 
-from dmvad_embedded.audio.faults import FaultWatch
+from dmvad_embedded.audio.faults import FaultDetector
 from dmvad_embedded.audio.loading import load
 from tests.audio.signals import RATE, chatter, gated, noise, table, tone
 
@@ -58,57 +58,57 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_one_node_among_healthy_ones(case):
     change, fault = CASES[case]
-    assert load(room(change), RATE).watch().faults == ({2: fault} if fault else {})
+    assert load(room(change), RATE).diagnose().faults == ({2: fault} if fault else {})
 
 
 def test_a_quiet_room_or_a_common_silence_is_no_fault():
-    assert not load([noise(30 * RATE, seed=k) for k in range(3)], RATE).watch().faults
-    assert not load([x * ~between(5, 20) for x in room()], RATE).watch().faults
-    assert not load([tone(10)], RATE).watch().faults
+    assert not load([noise(30 * RATE, seed=k) for k in range(3)], RATE).diagnose().faults
+    assert not load([x * ~between(5, 20) for x in room()], RATE).diagnose().faults
+    assert not load([tone(10)], RATE).diagnose().faults
 
 
 def test_a_mute_shows_in_talk_that_never_pauses():
     first, second, third = table()
     muted = second * ~between(20, 30)[: len(second)]
-    assert load([first, muted, third], RATE).watch().faults == {1: "muted"}
+    assert load([first, muted, third], RATE).diagnose().faults == {1: "muted"}
 
 
 def test_isolated_tracks_are_not_muted_nor_dead_before_they_speak():
     tracks = [gated(chatter(SECONDS, k) + HISS[k]) * between(20 * k, 99) for k in range(3)]
     nodes = [(32767 * x[: len(x) // 512 * 512, None]).astype(np.int16) for x in tracks]
-    watch = FaultWatch(4)
+    detector = FaultDetector(4)
     for first in range(0, len(nodes[0]), 51200):
         block = [x[first : first + 51200] for x in nodes]
-        watch.push([*block, 0 * block[0]])
-        assert not watch.faults
-    watch.flush()
-    assert watch.faults == {3: "dead"}
+        detector.push([*block, 0 * block[0]])
+        assert not detector.faults
+    detector.flush()
+    assert detector.faults == {3: "dead"}
 
 
 def test_a_recorder_that_starts_late_or_stops_early_is_not_muted():
     first, second, third, _ = room()
     nodes = [first, second[25 * RATE :], third[: 3 * RATE]]
-    assert not load(nodes, RATE, offsets=[0, 25, 0]).watch().faults
+    assert not load(nodes, RATE, offsets=[0, 25, 0]).diagnose().faults
 
 
 def test_nodes_in_one_place_are_alike():
     first, second = SOUND + HISS[0], chatter(SECONDS, 1) + HISS[1]
-    assert load([first, SOUND / 2 + HISS[1] / 2], RATE).watch().alike
-    assert not load([first + second / 2, first / 2 + second], RATE).watch().alike
-    assert not load([first, first + second * between(45, 99)], RATE).watch().alike
-    assert not load(list(HISS), RATE).watch().alike
-    assert not load([first], RATE).watch().alike
+    assert load([first, SOUND / 2 + HISS[1] / 2], RATE).diagnose().alike
+    assert not load([first + second / 2, first / 2 + second], RATE).diagnose().alike
+    assert not load([first, first + second * between(45, 99)], RATE).diagnose().alike
+    assert not load(list(HISS), RATE).diagnose().alike
+    assert not load([first], RATE).diagnose().alike
 
 
 def test_clipping_shows_through_resampling():
     nodes = [soxr.resample(x, RATE, 44100, "QQ")[: 10 * 44100] / 32768 for x in room()]
     nodes[1] = (nodes[1] * 20).clip(-1, 1)
-    assert load(nodes, 44100).watch().faults == {1: "clipping"}
+    assert load(nodes, 44100).diagnose().faults == {1: "clipping"}
 
 
 def test_the_size_of_the_blocks_makes_no_difference():
     nodes = [x[: 30 * RATE // 1536 * 1536, None] for x in room(lambda x: HISS[2])]
-    watch = FaultWatch(len(nodes))
+    detector = FaultDetector(len(nodes))
     for first in range(0, len(nodes[0]), 1536):
-        watch.push([x[first : first + 1536] for x in nodes])
-    assert watch.faults == {2: "dead"}
+        detector.push([x[first : first + 1536] for x in nodes])
+    assert detector.faults == {2: "dead"}

@@ -27,7 +27,7 @@ def wav(data, bits, width, declared=None, after=b""):
 
 
 @pytest.mark.parametrize(
-    ("name", "rate", "options", "least_snr"),
+    ("name", "rate", "options", "min_snr"),
     [
         ("a.wav", 8000, {"subtype": "PCM_U8"}, 35),
         ("a.wav", 8000, {"subtype": "ULAW"}, 30),
@@ -44,10 +44,10 @@ def wav(data, bits, width, declared=None, after=b""):
         ("a.mp3", 44100, {}, 25),
     ],
 )
-def test_every_format_reads_on_time_and_to_scale(tmp_path, name, rate, options, least_snr):
+def test_every_format_reads_on_time_and_to_scale(tmp_path, name, rate, options, min_snr):
     recording = load(write(tmp_path / name, tone(2, rate), rate, **options))
     assert (recording.samples, recording.warnings) == (2 * RATE, ())
-    assert snr_db(nodes_of(recording)[0] / 32768, tone(2)) > least_snr
+    assert snr_db(nodes_of(recording)[0] / 32768, tone(2)) > min_snr
 
 
 def test_an_mp3_has_no_glitch_between_blocks(tmp_path):
@@ -118,6 +118,29 @@ def test_a_recorder_that_lost_power_left_its_header_behind(tmp_path, declared):
     recording = load(tmp_path / "a.wav")
     assert np.array_equal(nodes_of(recording)[0][:, 0], pcm)
     assert "holds more than its header says" in recording.warnings[0]
+
+
+def test_an_rf64_file_whose_recorder_lost_power(tmp_path):
+    data = bytearray(write(tmp_path / "a.wav", format="RF64").read_bytes())
+    data[20:44] = bytes(24)
+    (tmp_path / "a.wav").write_bytes(data)
+    recording = load(tmp_path / "a.wav")
+    assert np.array_equal(nodes_of(recording)[0][:, 0], noise(RATE))
+    assert "holds more than its header says" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("gain", [1, -1, 0.3])
+def test_mono_that_was_saved_as_stereo_is_one_microphone(tmp_path, gain):
+    sound = np.r_[np.zeros(RATE, np.int16), noise(2 * RATE)]
+    pcm = np.c_[sound, sound * gain].astype(np.int16)
+    path = write(tmp_path / "a.wav", pcm)
+    for given in (path, tmp_path):
+        recording = load(given)
+        assert (recording.names, recording.warnings) == (["a"], ())
+        assert np.array_equal(nodes_of(recording)[0], sound[:, None])
+    assert load(path, split=True).names == ["ch1", "ch2"]
+    pcm[-RATE // 2 :, 1] = 0
+    assert load(write(path, pcm)).names == ["ch1", "ch2"]
 
 
 @pytest.mark.parametrize(

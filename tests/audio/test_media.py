@@ -54,6 +54,7 @@ def offsets(recording):
         ("a.mkv", ("-c:a", "flac")),
         ("a.webm", ()),
         ("a.MTS", (*PICTURES, "-ar", "48000", "-c:a", "ac3", "-f", "mpegts")),
+        ("misnamed.mp3", ("-f", "adts")),
         ("no suffix", ("-f", "mp4")),
     ],
 )

@@ -14,11 +14,10 @@ from dmvad_embedded.audio.alignment.clock import Clock
 from dmvad_embedded.audio.alignment.features import FRAME_SAMPLES, Features, FeatureWriter, Indices
 from dmvad_embedded.audio.alignment.placement import excerpts, latency_offsets, place
 from dmvad_embedded.audio.alignment.tree import Candidate, lengths_agree
-from dmvad_embedded.audio.reading.source import Source
+from dmvad_embedded.audio.reading.source import DAY, Source
 from dmvad_embedded.audio.recording import Recording, Track
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 
-_DAY = 24 * 3600
 _BY_HAND = 1.0  # seconds: a larger offset shows that the recorders were started one by one
 _MAX_JUMPS_LISTED = 3
 _FIRST_SECONDS = 180
@@ -101,7 +100,7 @@ def _stamp(track: Track, tracks: Sequence[Track]) -> float | None:
     stamps = [x.source.stamp for x in tracks if x.source.stamp is not None]
     if track.source.stamp is None:
         return None
-    return (track.source.stamp - stamps[0] + _DAY / 2) % _DAY - _DAY / 2
+    return (track.source.stamp - stamps[0] + DAY / 2) % DAY - DAY / 2
 
 
 def _stamped_start(track: Track, tracks: Sequence[Track]) -> float:

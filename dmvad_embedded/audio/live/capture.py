@@ -15,7 +15,7 @@ from dmvad_embedded.audio.loading import load
 from dmvad_embedded.audio.pcm import Pcm, to_int16
 from dmvad_embedded.audio.reading.encodings import ENCODINGS
 from dmvad_embedded.audio.reading.files import open_file
-from dmvad_embedded.audio.reading.wav_header import Layout, read_stream_header
+from dmvad_embedded.audio.reading.wav_header import PcmFormat, read_stream_header
 from dmvad_embedded.checks.extras import require
 from dmvad_embedded.errors import InputError, MissingExtraError, warn
 from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
@@ -82,7 +82,7 @@ def file_channels(path: str | Path) -> int:
 
 def from_pipe(
     stream: BufferedIOBase, channels: int | None, sample_rate: int | None, encoding: str | None
-) -> tuple[Layout, Stream]:
+) -> tuple[PcmFormat, Stream]:
     """Interleaved PCM until the stream ends. A WAV header, as arecord writes, gives the layout."""
     head = stream.read(4)
     if not head:
@@ -92,7 +92,7 @@ def from_pipe(
     if head != b"RIFF":
         if channels is None:
             raise InputError("raw PCM does not tell its layout: give --channels, and --rate")
-        layout = Layout(channels, sample_rate or SAMPLE_RATE, encoding or "s16le")
+        layout = PcmFormat(channels, sample_rate or SAMPLE_RATE, encoding or "s16le")
         return layout, _decode(stream, layout, head, None)
     layout, size = read_stream_header(stream)
     for name, given, found in (
@@ -105,7 +105,7 @@ def from_pipe(
     return layout, _decode(stream, layout, b"", size)
 
 
-def _decode(stream: BufferedIOBase, layout: Layout, held: bytes, size: int | None) -> Stream:
+def _decode(stream: BufferedIOBase, layout: PcmFormat, held: bytes, size: int | None) -> Stream:
     resampler = Resampler(layout.rate, layout.channels)
     encoding = ENCODINGS[layout.encoding]
     frame_bytes = layout.channels * encoding.width

@@ -20,7 +20,7 @@ from dmvad_embedded.methods.contract import SAMPLE_RATE
 _ZERO_CROSSINGS = 32  # on each side, at the lower of the two rates
 _CUTOFF = 0.96  # of the lower Nyquist frequency: flat to 7 kHz, where the bands end
 _KAISER_BETA = 8.0
-_MOST_PHASES = 1024
+_MAX_PHASES = 1024
 _TAP_SCALE = 2.0**24
 _BATCH = 1024
 
@@ -84,7 +84,7 @@ def _design(up: int, down: int) -> NDArray[np.float64]:
     """(phases, taps) of a Kaiser-windowed sinc."""
     narrowing = min(up / down, 1.0)
     reach = ceil(_ZERO_CROSSINGS / narrowing)
-    phases = min(up, _MOST_PHASES)
+    phases = min(up, _MAX_PHASES)
     time = np.arange(1 - reach, reach + 1) - np.arange(phases)[:, None] / phases
     window = np.i0(_KAISER_BETA * np.sqrt(1 - (time / reach) ** 2))
     taps = np.sinc(_CUTOFF * narrowing * time) * window

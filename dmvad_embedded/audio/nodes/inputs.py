@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dmvad_embedded.audio.nodes.compact_array import array_in
+from dmvad_embedded.audio.nodes.dual_mono import is_dual_mono
 from dmvad_embedded.audio.nodes.parts import common_stem, join_parts
 from dmvad_embedded.audio.nodes.separate_channels import has_separate_microphones
 from dmvad_embedded.audio.reading.folders import find_files, is_sound_file, node_names, printable
@@ -107,23 +108,26 @@ def _open_files(paths: list[Path], split: bool | None, join: bool) -> Inputs:
     stems = [common_stem(x.parts) if x.parts else path.stem for path, x in sources.items()]
     names = node_names(list(sources), stems)
     lone = len(sources) == 1 and files == paths
-    items = [
-        Input(source, name, source.channels > 1 and _splits(source, split, lone))
-        for source, name in zip(sources.values(), names, strict=True)
-    ]
+    items = [_file_input(*x, split, lone) for x in zip(sources.values(), names, strict=True)]
     if lone:
         return Inputs(names[0], items, True, "ch", warnings)
-    source, _, is_split, _ = items[0]
-    if not (items[1:] or is_split or source.channels == 1 or split is False or array_in(source)):
+    source, _, is_split, microphones = items[0]
+    whole = not is_split and source.channels > 1 and microphones == slice(None)
+    if whole and not items[1:] and split is None and not array_in(source):
         warnings.append(f"{source.label} is one node; name the file itself for a node per channel")
     folder = printable(Path(os.path.abspath(files[0])).parent.name) or "recording"
     return Inputs(folder, items, True, None, warnings)
 
 
-def _splits(source: Source, split: bool | None, lone: bool) -> bool:
+def _file_input(source: Source, name: str, split: bool | None, lone: bool) -> Input:
+    if source.channels == 1:
+        return Input(source, name, False)
     if split is not None:
-        return split
-    return (lone or has_separate_microphones(source)) and not array_in(source)
+        return Input(source, name, split)
+    if is_dual_mono(source):
+        return Input(source, name, False, slice(0, 1))
+    separate = (lone or has_separate_microphones(source)) and not array_in(source)
+    return Input(source, name, separate)
 
 
 def _rates(sample_rate: Any, count: int) -> list[int]:

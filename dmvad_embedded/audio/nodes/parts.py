@@ -12,7 +12,7 @@ from pathlib import Path
 
 from dmvad_embedded.audio.alignment.tracks import share_sound
 from dmvad_embedded.audio.reading.folders import printable
-from dmvad_embedded.audio.reading.source import Chunks, Source
+from dmvad_embedded.audio.reading.source import DAY, Chunks, Source
 
 _STAMP_ERROR = 1.0  # seconds: some recorders stamp whole seconds
 _SAME_LENGTH = 0.02  # parts of one size differ a little in length, if they are compressed
@@ -27,8 +27,8 @@ class JoinedSource:
         lengths = [source.samples for source in sources if source.samples is not None]
         self.samples = sum(lengths) if len(lengths) == len(sources) else None
         self.seconds = sum(source.seconds for source in sources)
-        self.plain = all(source.plain for source in sources)
-        self.unbounded = any(source.unbounded for source in sources)
+        self.is_exact = all(source.is_exact for source in sources)
+        self.is_float = any(source.is_float for source in sources)
         self.parts = tuple(names)
 
     @property
@@ -65,7 +65,7 @@ def _stamped_series(sources: Mapping[Path, Source]) -> Iterator[list[Path]]:
     for path, source in sources.items():
         if source.stamp is None or source.seconds <= 2 * _STAMP_ERROR:
             continue
-        end = (source.stamp + source.seconds) % (24 * 3600)
+        end = (source.stamp + source.seconds) % DAY
         later = [
             other
             for other, x in sources.items()

@@ -14,7 +14,7 @@ _FRAME_SECONDS = 0.2
 _CHUNK_FRAMES = 20
 _MAX_FRAMES = 9000  # half an hour
 _SAMPLE_STEP = 7  # a level needs only some of the samples
-_LIVELY_DB = 10  # between a channel's floor and its loud frames
+_ACTIVE_RANGE_DB = 10  # between a channel's floor and its loud frames
 _LOUD_DB = 15  # under its loudest
 _APART_DB = 12  # a stereo pair's level difference spans less over the talkers at a table
 _MIN_FRAMES, _MIN_SHARE = 4, 0.03  # of the loud frames, at each end of that span
@@ -26,11 +26,9 @@ def has_separate_microphones(source: Source) -> bool:
     if levels.shape[1] < 2 * _MIN_FRAMES:
         return False
     floor, top = np.percentile(levels, [10, 99], axis=1, keepdims=True)
-    lively = (top - floor)[:, 0] >= _LIVELY_DB
-    levels, loud = (
-        levels[lively],
-        (levels >= np.maximum(top - _LOUD_DB, floor + _LIVELY_DB))[lively],
-    )
+    active = (top - floor)[:, 0] >= _ACTIVE_RANGE_DB
+    loud = (levels >= np.maximum(top - _LOUD_DB, floor + _ACTIVE_RANGE_DB))[active]
+    levels = levels[active]
     # Entry [a, b] is how far a leads b in the sounds nearest to it. Gains cancel in the sum.
     leads = np.full((len(levels), len(levels)), -np.inf)
     for a, own in enumerate(loud):

@@ -57,7 +57,7 @@ class FfmpegSource:
         # A container's duration is often the video's, or an estimate.
         self.samples: int | None = None
         self.seconds = float(found.get("format", {}).get("duration", 0))
-        self.plain, self.unbounded = False, False
+        self.is_exact, self.is_float = False, False
         stamp = found.get("format", {}).get("tags", {}).get("time_reference", "")
         self.stamp = int(stamp) / self.rate if stamp.isdecimal() and int(stamp) else None
         self.parts: tuple[str, ...] = ()

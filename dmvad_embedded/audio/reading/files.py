@@ -19,7 +19,7 @@ from dmvad_embedded.audio.reading.source import Chunks, Source
 from dmvad_embedded.audio.reading.wav_header import is_placeholder, read_time_reference
 from dmvad_embedded.errors import InputError
 
-_NARROW = {"PCM_16", "PCM_S8", "PCM_U8", "ULAW", "ALAW"}
+_INT16_SUBTYPES = {"PCM_16", "PCM_S8", "PCM_U8", "ULAW", "ALAW"}
 _UNKNOWN_LENGTH = 2**62
 # libsndfile trims a length to what the file holds, and says so only in its log.
 _TRIMMED = re.compile(
@@ -57,9 +57,9 @@ class _SoundFileSource:
             self.rate: int = file.samplerate
             self.channels: int = file.channels
             self.samples: int | None = file.frames if file.frames < _UNKNOWN_LENGTH else None
-            self._narrow = file.subtype in _NARROW
-            self.plain = self._narrow and file.format != "FLAC"
-            self.unbounded = file.subtype in ("FLOAT", "DOUBLE")
+            self._is_int16 = file.subtype in _INT16_SUBTYPES
+            self.is_exact = self._is_int16 and file.format != "FLAC"
+            self.is_float = file.subtype in ("FLOAT", "DOUBLE")
             truncated = _is_truncated(file.extra_info)
             is_mp3 = file.format == "MP3"
         self._raw = irregular_wav(path)
@@ -68,6 +68,9 @@ class _SoundFileSource:
         self.seconds = (self.samples or 0) / self.rate
         if is_mp3 and (start := mp3.unindexed_start(path)) is not None:
             self._mp3_start, self.samples = start, None
+            # libsndfile takes any file named .mp3 for one. From a pipe it judges by the content.
+            with self._open():
+                pass
         reference = read_time_reference(path)
         self.stamp = None if reference is None else reference / self.rate
         self.parts: tuple[str, ...] = ()
@@ -100,7 +103,7 @@ class _SoundFileSource:
     def _read(self, file: _Sequential, size: int) -> Chunks:
         position = 0
         while True:
-            chunk = np.empty((size, self.channels), np.int16 if self._narrow else np.float32)
+            chunk = np.empty((size, self.channels), np.int16 if self._is_int16 else np.float32)
             if self._mp3_start is not None:
                 chunk[:] = np.nan  # a pipe cannot tell how far a failed read came
             try:

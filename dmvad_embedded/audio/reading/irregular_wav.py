@@ -16,10 +16,10 @@ import numpy as np
 
 from dmvad_embedded.audio.reading.encodings import ENCODINGS, Encoding
 from dmvad_embedded.audio.reading.source import Chunks
-from dmvad_embedded.audio.reading.wav_header import FORMAT_BYTES, parse_format, riff_chunks
+from dmvad_embedded.audio.reading.wav_header import FORMAT_BYTES, parse_format, wav_chunks
 
 _PROBE_BYTES = 1 << 16
-_LONGEST_TAG = 4096  # taggers append a little without a chunk header
+_MAX_TAG_BYTES = 4096  # taggers append a little without a chunk header
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,8 @@ class RawWav:
 def irregular_wav(path: Path) -> RawWav | None:
     """How to read the file, if it is one of those. Call this only on what libsndfile opened."""
     with path.open("rb") as file:
-        head = file.read(12)
-        if head[:4] != b"RIFF" or head[8:] != b"WAVE":
-            return None
         form = b""
-        for name, declared in riff_chunks(file):
+        for name, declared in wav_chunks(file):
             if name == b"fmt ":
                 form = file.read(min(declared, FORMAT_BYTES))
             elif name == b"data":
@@ -62,7 +59,7 @@ def _inspect(path: Path, file: BinaryIO, form: bytes, declared: int) -> RawWav |
     start = file.tell()
     present = os.fstat(file.fileno()).st_size - start
     low_aligned = layout.padded and _is_low_aligned(file, start, min(declared or present, present))
-    unfinished = present - declared > _LONGEST_TAG and not _chunk_follows(file, start + declared)
+    unfinished = present - declared > _MAX_TAG_BYTES and not _chunk_follows(file, start + declared)
     if not (layout.padded or unfinished):
         return None
     encoding = ENCODINGS["s24_4le" if low_aligned else layout.encoding]

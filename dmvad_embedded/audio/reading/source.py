@@ -11,6 +11,8 @@ from dmvad_embedded.audio.pcm import as_columns, is_int16
 from dmvad_embedded.checks.limits import MAX_NODES
 from dmvad_embedded.errors import InputError
 
+DAY = 24 * 3600  # seconds, after which time stamps begin again
+
 Channels = slice | list[int]
 Chunks = Generator[NDArray[Any], None, None]
 
@@ -24,9 +26,9 @@ class Source(Protocol):
     """The length that it declares, which a damaged file may not reach."""
     seconds: float
     """About how long it is, by its header."""
-    plain: bool
+    is_exact: bool
     """It holds 16 bits or fewer and is as long as it declares, so it needs no survey."""
-    unbounded: bool
+    is_float: bool
     """It holds floats, which may rightly pass full scale."""
     stamp: float | None
     """The time of its first sample in seconds since midnight, if it tells."""
@@ -55,8 +57,8 @@ class ArraySource:
         self.channels: int = columns
         self.samples: int | None = rows
         self.seconds = rows / rate
-        self.plain = is_int16(self._array)
-        self.unbounded = self._array.dtype.kind == "f"
+        self.is_exact = is_int16(self._array)
+        self.is_float = self._array.dtype.kind == "f"
         self.damage: str | None = None
         self.stamp: float | None = None
         self.parts: tuple[str, ...] = ()

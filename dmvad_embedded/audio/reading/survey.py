@@ -32,7 +32,7 @@ class Survey:
 
 def survey(source: Source, advance: Callable[[float], object]) -> Survey:
     unchanged = np.zeros(source.channels, np.int64)
-    if source.plain and source.samples is not None:
+    if source.is_exact and source.samples is not None:
         return Survey(source.samples, 1.0, unchanged, unchanged)
     frame = source.rate // 10
     peaks = np.zeros((source.channels, len(_LEVELS)), np.int64)
@@ -61,7 +61,7 @@ def survey(source: Source, advance: Callable[[float], object]) -> Survey:
     allowed = -np.minimum(highest, sustained + _CLICK_HEADROOM)
     # One octave stays free for the resampler's overshoot, unless the source is already that loud.
     allowed -= allowed != 0
-    if not source.unbounded or peak <= 1:
+    if not source.is_float or peak <= 1:
         allowed = np.maximum(allowed, 0)
     wanted = np.where(swings.any(axis=1), np.maximum(_SAFE_FLOOR - floor, 0), 0)
     return Survey(samples, peak, wanted, allowed)
