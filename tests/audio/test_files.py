@@ -120,6 +120,13 @@ def test_a_recorder_that_lost_power_left_its_header_behind(tmp_path, declared):
     assert "holds more than its header says" in recording.warnings[0]
 
 
+def test_files_that_were_joined_with_cat_are_refused(tmp_path):
+    path = write(tmp_path / "a.wav", noise(RATE))
+    path.write_bytes(2 * path.read_bytes())
+    with pytest.raises(InputError, match=r"a\.wav: it is several WAV files end to end"):
+        load(path)
+
+
 def test_an_rf64_file_whose_recorder_lost_power(tmp_path):
     data = bytearray(write(tmp_path / "a.wav", format="RF64").read_bytes())
     data[20:44] = bytes(24)

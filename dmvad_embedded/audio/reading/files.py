@@ -16,7 +16,11 @@ from dmvad_embedded.audio.reading import ffmpeg, mp3
 from dmvad_embedded.audio.reading.folders import needs_ffmpeg
 from dmvad_embedded.audio.reading.irregular_wav import irregular_wav
 from dmvad_embedded.audio.reading.source import Chunks, Source
-from dmvad_embedded.audio.reading.wav_header import is_placeholder, read_time_reference
+from dmvad_embedded.audio.reading.wav_header import (
+    holds_another_wav,
+    is_placeholder,
+    read_time_reference,
+)
 from dmvad_embedded.errors import InputError
 
 _INT16_SUBTYPES = {"PCM_16", "PCM_S8", "PCM_U8", "ULAW", "ALAW"}
@@ -43,6 +47,8 @@ def open_file(path: Path) -> Source:
     try:
         return _SoundFileSource(path)
     except soundfile.LibsndfileError as error:
+        if holds_another_wav(path):  # FFmpeg would read the first, and say nothing
+            raise InputError(f"cannot read {path}: it is several WAV files end to end") from error
         if ffmpeg.is_installed():
             return ffmpeg.FfmpegSource(path)
         raise InputError(f"cannot read {path}: {_cause(error)}") from error

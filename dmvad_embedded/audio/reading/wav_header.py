@@ -76,6 +76,12 @@ def read_time_reference(path: Path) -> int | None:
     return None
 
 
+def holds_another_wav(path: Path) -> bool:
+    """As after `cat a.wav b.wav`."""
+    with path.open("rb") as file:
+        return any(name == b"RIFF" for name, _ in wav_chunks(file))
+
+
 def is_placeholder(size: int) -> bool:
     """Whether this is what a writer declares when it streams and cannot know the length."""
     return 0x7FFF0000 <= size <= 0x80000000 or 0xFFFF0000 <= size <= 0xFFFFFFFF
