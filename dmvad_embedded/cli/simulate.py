@@ -20,16 +20,18 @@ Presets:
 
 \b
 Lifelike presets, with spontaneous talk, moving heads, coughs and knocks:
-  table    4 talkers, each with a node on the table
-  worn     the same, with clip-on microphones
-  close    2 talkers, and 2 nodes side by side whose noise differs widely
-  phones   a table of nodes with noise suppression and automatic gain
-  fiddled  a table at which gains are turned and fans start or stop
-  gated    clip-on microphones behind noise gates
-  call     a gated track per talker, with no leak between them
-  cafe     3 tables of 4
-  array    4 talkers round one node, a ring of 4 microphones
-  sparse   the same, with 2 such nodes
+  table      4 talkers, each with a node on the table
+  worn       the same, with clip-on microphones
+  close      2 talkers, and 2 nodes side by side whose noise differs widely
+  phones     a table of nodes with noise suppression and automatic gain
+  fiddled    a table at which gains are turned and fans start or stop
+  gated      clip-on microphones behind noise gates
+  call       a gated track per talker, with no leak between them
+  cafe       3 tables of 4
+  anywhere   4 talkers, and 5 nodes that lie anywhere on the table
+  presenter  a table with 6 nodes, and one talker who walks to and fro
+  array      4 talkers round one node, a ring of 4 microphones
+  sparse     the same, with 2 such nodes
 
 \b
 Examples:

@@ -54,6 +54,23 @@ def place_sources(setup: Setup, rng: np.random.Generator) -> Points:
     return _at_height(plan, MOUTH_HEIGHT, rng)
 
 
+def path(setup: Setup, sources: Points, source: int, strides: Points) -> Points:
+    """The places that lie these many metres on from a source: round the table, or else in a line.
+
+    A walker stands, and keeps behind the seats.
+    """
+    centre, walks = table_centres(setup, len(sources))[source], source < setup.walkers
+    east, north = sources[source, :2] - centre
+    bearing = np.arctan2(north, east)
+    if setup.table:
+        radius = setup.table + 0.55 * walks
+        plan = centre + radius * _heading(bearing + strides / radius)
+    else:
+        plan = sources[source, :2] + strides[:, None] * _heading(bearing + np.pi / 2)
+    plan = np.clip(plan, WALL_CLEARANCE, np.array(setup.room[:2]) - WALL_CLEARANCE)
+    return np.column_stack([plan, np.full(len(plan), sources[source, 2] + 0.35 * walks)])
+
+
 def place_nodes(setup: Setup, sources: Points, rng: np.random.Generator) -> Points:
     """Each source gets a node, then a second one while there are enough. The rest fill gaps.
 

@@ -1,4 +1,4 @@
-"""Talkers whose heads beam their treble forward, turn and sway.
+"""Talkers whose heads beam their treble forward, turn and sway, and who may walk.
 
 Each head passes through a few poses. A pose has its own direct sound and early reflections, from
 image sources, and all share a diffuse tail. That is far quicker than the whole image method.
@@ -7,11 +7,12 @@ image sources, and all share a diffuse tail. That is far quicker than the whole 
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.scenes.acoustics import propagate
-from dmvad_embedded.scenes.geometry import SOUND_SPEED, Points, distances, table_centres
+from dmvad_embedded.scenes.geometry import SOUND_SPEED, Points, distances, path, table_centres
 from dmvad_embedded.scenes.setup import Setup
 from dmvad_embedded.scenes.speech import Signal
 
@@ -49,18 +50,27 @@ class MovingHeads:
             faced = microphones[reach.argmin(axis=1), :2]
         diffuse_power = 16 * np.pi * (1 - self._absorption) ** 3 / (self._absorption * surface)
         diffuse_power *= 10 ** rng.uniform(-0.3, 0.3)
+        self._spots = np.array([_spots(setup, sources, k, rng) for k in range(len(sources))])
         for index, talker in enumerate(setup.source_talkers):
-            east, north = faced[index] - sources[index, :2]
+            east, north = (faced[index] - self._spots[index, :, :2]).T
             facings = np.arctan2(north, east) + rng.normal(0, rng.uniform(0.3, 0.8), POSES)
             # A worn microphone moves with its talker.
             sway = min(rng.uniform(0.03, 0.1), 0.12 * reach[index].min())
-            mouths = sources[index] + rng.normal(0, sway, (POSES, 3)) * [1, 1, 0.3]
+            mouths = self._spots[index] + rng.normal(0, sway, (POSES, 3)) * [1, 1, 0.3]
             self._early[:, talker] += self._early_responses(mouths, facings)
             tail = self._tail(setup, reach[index], taps, rng)
             self._tails[:, talker] += np.sqrt(diffuse_power) * tail
         if setup.remote:
             self._separate(setup, reach, rng)
-        self._poses = [_pose_times(samples, rng) for _ in range(setup.talkers)]
+        self._poses = [_pose_times(setup, talker, samples, rng) for talker in range(setup.talkers)]
+
+    def places(self, samples: NDArray[np.int64]) -> Points:
+        """(sources, times, 3): where the sources are at these samples, but for their sway."""
+        places = np.repeat(self._spots.reshape(-1, POSES, 3)[:, :1], len(samples), axis=1)
+        for talker, poses in enumerate(self._poses):
+            _, ends, indices = np.transpose(poses)
+            places[talker] = self._spots[talker, indices[np.searchsorted(ends, samples, "right")]]
+        return places
 
     @property
     def responses(self) -> Signal:
@@ -156,9 +166,29 @@ def cohere(noise: Signal, microphones: Points, nodes: int) -> Signal:
     return np.asarray(fft.irfft(spectra, size).reshape(len(noise), -1)[:, : noise.shape[1]])
 
 
-def _pose_times(samples: int, rng: np.random.Generator) -> list[tuple[int, int, int]]:
+def _spots(setup: Setup, sources: Points, source: int, rng: np.random.Generator) -> Points:
+    """(poses, 3): where a source is in each pose."""
+    if source < setup.walkers:
+        steps = np.arange(POSES, dtype=np.float64) - POSES // 2
+        return path(setup, sources, source, steps * rng.uniform(0.2, 0.6))
+    if source < setup.walkers + setup.movers:
+        seat = 2 * np.pi * setup.table * setup.tables / setup.talkers or 2
+        away = seat * (rng.integers(1, 3) - 0.5)  # between two others
+        return path(setup, sources, source, away * (np.arange(POSES) >= POSES // 2))
+    return np.tile(sources[source], (POSES, 1))
+
+
+def _pose_times(
+    setup: Setup, talker: int, samples: int, rng: np.random.Generator
+) -> list[tuple[int, int, int]]:
     """Each pose's first sample, its end and its index."""
     lengths = rng.uniform(*POSE_SECONDS, int(samples / SAMPLE_RATE / POSE_SECONDS[0]) + 1)
     ends = np.cumsum(lengths * SAMPLE_RATE).astype(int).tolist()
-    poses = rng.integers(POSES, size=len(ends)).tolist()
-    return [pose for pose in zip([0, *ends], ends, poses, strict=False) if pose[0] < samples]
+    starts, poses = [0, *ends[:-1]], rng.integers(POSES, size=len(ends))
+    if talker < setup.walkers:
+        turns = np.cumprod(rng.choice([1, -1], len(ends), p=[0.8, 0.2]))
+        steps = np.cumsum(turns * (rng.random(len(ends)) < 0.7)) + poses[0]
+        poses = np.abs((steps + POSES - 1) % (2 * POSES - 2) - POSES + 1)
+    elif talker < setup.walkers + setup.movers:
+        poses = poses // 2 + POSES // 2 * (2 * np.array(starts) > samples)
+    return [pose for pose in zip(starts, ends, poses.tolist(), strict=True) if pose[0] < samples]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from dmvad_embedded.checks.extras import require
 from dmvad_embedded.checks.values import check_choice
 from dmvad_embedded.errors import InputError
-from dmvad_embedded.methods.contract import SAMPLE_RATE
+from dmvad_embedded.methods.contract import HOP, SAMPLE_RATE
 from dmvad_embedded.scenes import geometry, turns
 from dmvad_embedded.scenes.filters import coloured_noise, wander
 from dmvad_embedded.scenes.recorders import Recorders
@@ -109,6 +109,9 @@ def render(
     def image(talker: int) -> list[Signal]:
         return recorders.record(room.hear(dry * (np.arange(len(dry)) == talker)[:, None]))
 
+    paths = None
+    if isinstance(room, MovingHeads) and setup.walkers + setup.movers:
+        paths = room.places(np.arange(0, samples, HOP))
     return Scene(
         setup=setup,
         seed=seed,
@@ -120,6 +123,7 @@ def render(
         source_positions=sources,
         snr_db=snr_db,
         _image=image,
+        paths=paths,
     )
 
 

@@ -38,6 +38,8 @@ class Scene:
     snr_db: NDArray[np.float64]
     """(talkers, nodes): each talker's speech over each node's noise, before any device."""
     _image: Callable[[int], list[NDArray[np.float32]]]
+    paths: NDArray[np.float64] | None = None
+    """(sources, frames, 3), if anybody walks or changes seats."""
 
     @property
     def samples(self) -> int:

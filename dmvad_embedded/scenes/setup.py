@@ -88,12 +88,20 @@ class Setup:
     """The share of a lifelike conversation's turns that some seconds of silence follow."""
     aperture: float = 0.0
     """The diameter of a level ring on which a node's microphones lie, in place of their row."""
+    walkers: int = 0
+    """How many talkers of a lifelike scene, from A on, walk to and fro."""
+    movers: int = 0
+    """How many of the next ones change to another seat half-way through."""
 
     def __post_init__(self) -> None:
         for name, limits in _WHOLE.items():
             check_whole(name, getattr(self, name), *limits)
         for name, (low, high) in _REAL.items():
             check_real(name, getattr(self, name), low, high)
+        check_whole("walkers", self.walkers, 0, self.talkers)
+        check_whole("movers", self.movers, 0, self.talkers - self.walkers)
+        if self.walkers + self.movers and not self.lifelike:
+            raise InputError("walkers and movers need a lifelike scene")
         if len(self.room) != 3 or not all(2 <= side < math.inf for side in self.room):
             raise InputError(f"room must be three lengths of 2 m or more, not {self.room}")
         if not 0 < self.reach[0] <= self.reach[1]:
@@ -169,5 +177,7 @@ PRESETS = {
     "call": replace(_WORN, remote=True, devices=("gate",)),
     "array": _ARRAY,
     "sparse": replace(_ARRAY, nodes=2, reach=(0.4, 0.8)),
+    "anywhere": replace(_TABLE, nodes=5, reach=(0.45, 1.4)),
+    "presenter": replace(_TABLE, nodes=6, walkers=1),
     "cafe": replace(_TABLE, room=(11, 5.5, 3), tables=3, nodes=12, talkers=12, snr_db=15),
 }

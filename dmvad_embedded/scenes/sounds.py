@@ -77,6 +77,27 @@ def _breath(rng: np.random.Generator) -> Signal:
     return np.asarray(air * np.hanning(samples) ** rng.uniform(0.5, 2), np.float32)
 
 
+def _thuds(rng: np.random.Generator) -> Signal:
+    """Steps, a jiggling leg, or panting on the microphone: dull, and at the pace of syllables."""
+    sound, t = np.zeros(len(times(rng.uniform(1, LONGEST_SECONDS))), np.float32), times(0.5)
+    hertz, width = 10 ** rng.uniform(1.8, 2.6), rng.uniform(0.01, 0.06)
+    for at in np.cumsum(rng.uniform(0.2, 0.7) * rng.normal(1, 0.1, 20).clip(0.5)) - 0.1:
+        ring = np.sin(2 * np.pi * hertz * rng.uniform(0.9, 1.1) * t) * rng.uniform(0, 0.5)
+        thud = band_pass(rng.standard_normal(len(t), np.float32), 0.4 * hertz, 1.5 * hertz) + ring
+        add(sound, max(at, 0), thud * t * np.exp(-t / width) * rng.lognormal(0, 0.3))
+    return sound
+
+
+def _squeak(rng: np.random.Generator) -> Signal:
+    """A hinge, a chair or a wheeze: a gliding tone, higher than a voice."""
+    samples = len(times(rng.uniform(0.2, 1.5)))
+    hertz = rng.uniform(450, 1500) * 2 ** (rng.uniform(0.03, 0.25) * wander(samples, 4, rng))
+    phase = 2 * np.pi * np.cumsum(hertz) / SAMPLE_RATE
+    tone = sum(rng.lognormal(0, 1) / k * np.sin(k * phase) for k in (1, 2, 3))
+    swell = 10 ** (0.3 * wander(samples, 6, rng)) * np.hanning(samples) ** 0.5
+    return np.asarray((tone + rng.uniform(0, 0.5) * hiss(samples, rng)) * swell, np.float32)
+
+
 def _cough(rng: np.random.Generator) -> Signal:
     """A few bursts of air, each of which may end in a rough, falling voice."""
     sound, t = np.zeros(2 * SAMPLE_RATE, np.float32), times(0.5)
@@ -105,11 +126,12 @@ def near_sounds(
 ) -> Signal:
     """A track of them. At its loudest, each is from 22 dB under unit power to a little over."""
     track, seconds = np.zeros(samples, np.float32), samples / SAMPLE_RATE
+    makers = (_knocks, _typing, _rustle, _breath, _cough, _thuds, _squeak)
     for at in rng.uniform(0, seconds, rng.poisson(per_minute * seconds / 60)):
-        if recordings and rng.random() < 0.6:
+        if recordings and rng.random() < 0.5:
             sound = _recorded(recordings[int(rng.integers(len(recordings)))], rng)
         else:
-            sound = (_knocks, _typing, _rustle, _breath, _cough)[rng.integers(5)](rng)
+            sound = makers[rng.integers(len(makers))](rng)
         loudest = np.pad(sound, (0, -len(sound) % 3200)).reshape(-1, 3200).std(axis=1).max()
         add(track, at, sound * (10 ** (rng.uniform(-22, 3) / 20) / (loudest + 1e-9)))
     return track

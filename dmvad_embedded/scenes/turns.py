@@ -54,8 +54,8 @@ class DryTrack:
             fade = min(int(rng.uniform(0.02, 0.1) * SAMPLE_RATE), len(words))
             words[-fade:] *= np.linspace(1, 0, fade)
         remark = seconds < 1
-        if remark and rng.random() < 0.25:  # with closed lips, as in "mm-hm"
-            words = band_pass(words, 60, rng.uniform(350, 900))
+        if remark and rng.random() < 0.15:  # with closed lips, as in "mm-hm"
+            words = band_pass(words, 60, rng.uniform(500, 1100))
         effort_db = rng.normal(-3 if remark else 0, 3)
         span = self.signal[start : start + len(words)]
         if len(span) >= SAMPLE_RATE // 8:

@@ -37,6 +37,26 @@ def test_a_worn_microphone_hears_its_talker_far_better_than_one_on_the_table():
     assert 1 < leads[0] < leads[1] - 3
 
 
+def test_a_walker_passes_the_seats_and_a_mover_takes_another_half_way():
+    scene = render("table", seconds=40, walkers=1, movers=1, nodes=1, t60=0.1)
+    walker, mover, *seated = np.linalg.norm(scene.paths - scene.paths[:, :1], axis=2)
+    assert walker.max() > 0.5 and np.abs(np.diff(walker)).max() < 0.65
+    assert not mover[:620].any() and mover[-400:].min() > 0.5
+    assert not np.any(seated)
+
+
+def test_a_mover_is_heard_where_they_are():
+    scene = render("table", **QUIET | {"seconds": 40, "nodes": 4}, movers=1, gain_db=0)
+    for place, half in ((0, np.s_[: 20 * RATE]), (-1, np.s_[26 * RATE :])):
+        reach = np.linalg.norm(scene.node_positions - scene.paths[0, place], axis=1)
+        assert np.argmax([decibels(x[half]) for x in scene.image(0)]) == reach.argmin()
+
+
+def test_only_a_lifelike_scene_has_walkers():
+    with pytest.raises(InputError, match="need a lifelike scene"):
+        render("meeting", walkers=1)
+
+
 def test_the_images_are_the_audio_but_for_the_background():
     scene = render("table", snr_db=40, **QUIET)
     rest = np.array(scene.audio) / 32768 - np.sum([scene.image(k) for k in range(2)], axis=0)
