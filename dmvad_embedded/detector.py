@@ -156,7 +156,7 @@ class Detector:
             for time, kind, label, into in sorted(pending)
         )
         for track in tracks:
-            if track.heir is not None:
+            if track.merged_into is not None:
                 del self._names[track.label], self._segmenters[track.label]
         return Update(events, probabilities, first)
 
@@ -175,11 +175,11 @@ class Detector:
         segmenter, end = self._segmenters[track.label], (start + len(speech)) * HOP
         limit = end if samples is None else min(end, samples)
         edges = segmenter.push(speech, max(limit - start * HOP, 0))
-        if track.heir is not None or samples is not None:
+        if track.merged_into is not None or samples is not None:
             edges += segmenter.flush()
         pending = [(min(time, limit), _KINDS.index(kind), track.label, 0) for kind, time in edges]
-        if track.heir:
-            pending.append((limit, _KINDS.index("merge"), track.label, track.heir))
+        if track.merged_into:
+            pending.append((limit, _KINDS.index("merge"), track.label, track.merged_into))
         return pending
 
 

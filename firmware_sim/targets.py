@@ -64,7 +64,7 @@ TARGETS = {
             family="riscv",
             clock_mhz=160,
             flash_line=16,
-            zig_flags="-target riscv32-freestanding -mcpu=generic_rv32+m+c",
+            zig_flags="-target riscv32-freestanding -mcpu=generic_rv32+m+c+relax",
             gcc_flags="-march=rv32imc -mabi=ilp32",
             gcc_names=("riscv32-unknown-elf-gcc", "riscv64-unknown-elf-gcc", "riscv-none-elf-gcc"),
         ),

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import soundfile
 
-from benchmarks.bands.cases import by_talker
+from dmvad_embedded.formats.segment import by_talker
 from dmvad_embedded.scenes import render
 from dmvad_embedded.scoring import score
 

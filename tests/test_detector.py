@@ -9,10 +9,11 @@ import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.bands.cases import by_talker, from_events, miscount
+from benchmarks.bands.cases import from_events, miscount
 from benchmarks.bands.stagings import as_case
 from dmvad_embedded import Detector, InputError, detect
 from dmvad_embedded.formats.detector_state import read_state
+from dmvad_embedded.formats.segment import by_talker
 from tests import podcast
 from tests.podcast import RATE, SECONDS
 

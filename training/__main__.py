@@ -9,25 +9,35 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.metadata import version
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 import torch
 
 from dmvad_embedded.formats.atomic import write_text
-from training import arrays, corpus, examples, export, model, same_talker, scenes, validation
+from training import (
+    arrays,
+    corpus,
+    examples,
+    export,
+    model,
+    same_talker,
+    scenes,
+    validation,
+    voices,
+)
+from training.examples import Emphasis
 
 HERE = Path(__file__).parent
-# Steps and the first learning rate. Two rounds go on from the classifier's first, and the mean of
-# their weights has fewer bad cases than either.
+# Steps and the first learning rate. After each of the classifier's rounds the same-talker score is
+# fitted anew, since the tracker that makes the examples needs it.
 ROUNDS = {
-    "first": (24_000, 5e-3),
-    "second": (6_000, 2e-3),
-    "third": (12_000, 2e-3),
-    "attribution": (3_000, 5e-3),
+    "first": (4_000, 5e-3, Emphasis()),
+    "second": (26_000, 4e-3, Emphasis()),
+    "third": (10_000, 1.5e-3, Emphasis()),
+    "fourth": (12_000, 1.5e-3, Emphasis(halls=2.5, linked=0.6)),
 }
-PLAIN, HARD = examples.Odds(offsets=0, sharing=0.05), examples.Odds(offsets=0.22, sharing=0.15)
+ATTRIBUTION_ROUND = (3_000, 5e-3)
 # How many scenes of each series a split has. Their seeds count up from a base for each.
 SCENES = {
     "training": {
@@ -35,9 +45,13 @@ SCENES = {
         "restless": 360,
         "processed": 150,
         "halls": 90,
-        "breathing": 40,
+        "breathing": 80,
         "overhearing": 260,
         "scattered": 200,
+        "moving": 200,
+        "distant": 160,
+        "crowds": 110,
+        "playing": 330,
     },
     "validation": {
         "ordinary": 60,
@@ -47,6 +61,10 @@ SCENES = {
         "breathing": 0,
         "overhearing": 12,
         "scattered": 16,
+        "moving": 16,
+        "distant": 12,
+        "crowds": 8,
+        "playing": 16,
     },
 }
 # And how many scenes have one array, two and three.
@@ -88,50 +106,53 @@ def _arrays(split: Path) -> list[arrays.Recorded]:
     return [arrays.Recorded.load(path) for path in _render(split / "arrays", recorders)]
 
 
-def _examples(
-    recorded: Sequence[scenes.Recorded], odds: examples.Odds
-) -> Iterator[examples.Example]:
-    rng, sizes = np.random.default_rng(0), np.sqrt([len(scene.sounds) for scene in recorded])
-    while True:
-        for index in rng.choice(len(recorded), 1000, p=sizes / sizes.sum()):
-            yield examples.draw(recorded, index, rng, odds)
-
-
-def _train(
-    kind: Callable[[], model.Network],
-    stream: Iterator[examples.Example],
-    path: Path,
-    start: export.Tables | None = None,
-) -> export.Tables:
-    """The round that `path` names. A network that an earlier run left is kept."""
+def _kept(path: Path, make: Callable[[], export.Tables]) -> export.Tables:
+    """What an earlier run left at `path`, or else what `make` gives."""
     if not path.exists():
-        torch.set_num_threads(1)
-        torch.set_flush_denormal(True)
         torch.manual_seed(0)
-        network, losses = kind(), []
-        if start:
-            network.load(start)
-        for loss in model.fit(network, stream, *ROUNDS[path.stem]):
-            losses.append(loss)
-            if len(losses) % 500 == 0:
-                print(f"step {len(losses)}: loss {np.mean(losses[-500:]):.4f}", file=sys.stderr)
-        scenes.save(path, **network.tables())
+        scenes.save(path, **make())
     return dict(np.load(path))
 
 
+def _fit(
+    network: model.Network, stream: Iterator[examples.Example], steps: int, rate: float
+) -> export.Tables:
+    losses = []
+    for loss in model.fit(network, stream, steps, rate):
+        losses.append(loss)
+        if len(losses) % 500 == 0:
+            print(f"step {len(losses)}: loss {np.mean(losses[-500:]):.4f}", file=sys.stderr)
+    return network.tables()
+
+
+def _round(recorded: Sequence[scenes.Recorded], before: export.Tables, name: str) -> export.Tables:
+    network = model.Classifier()
+    network.load(before)
+
+    def weights() -> bytes:
+        return export.CLASSIFIER.to_bytes({**before, **network.tables()})
+
+    steps, rate, emphasis = ROUNDS[name]
+    stream = examples.stream(recorded, weights, emphasis, seed=[*ROUNDS].index(name))
+    after = {**before, **_fit(network, stream, steps, rate)}
+    return {**after, **same_talker.fit(*same_talker.collect(after, None, recorded, hearings=1))}
+
+
 def _classifier(recorded: Sequence[scenes.Recorded], work: Path) -> export.Tables:
-    ends = dict(zip(SCENES["training"], accumulate(SCENES["training"].values()), strict=True))
+    tables = _kept(
+        work / "start.npz",
+        lambda: {**model.Classifier().tables(), **voices.fit(recorded), **same_talker.PLAIN},
+    )
+    for name in ROUNDS:
+        before = tables
+        tables = _kept(work / f"{name}.npz", partial(_round, recorded, before, name))
+    # The last round favours halls. The mean of the last two has fewer bad cases than either.
+    return {name: (before[name] + tables[name]) / 2 for name in tables}
 
-    def train(
-        name: str, last_series: str, odds: examples.Odds, start: export.Tables | None = None
-    ) -> export.Tables:
-        stream = _examples(recorded[: ends[last_series]], odds)
-        return _train(model.Classifier, stream, work / f"{name}.npz", start)
 
-    first = train("first", "breathing", PLAIN)
-    second = train("second", "overhearing", PLAIN, first)
-    third = train("third", "scattered", HARD, first)
-    return {name: (second[name] + third[name]) / 2 for name in second}
+def _attribution(recorded: Sequence[arrays.Recorded], classifier: export.Tables) -> export.Tables:
+    stream = arrays.examples(recorded, export.CLASSIFIER.to_bytes(classifier))
+    return _fit(model.Attribution(), stream, *ATTRIBUTION_ROUND)
 
 
 def _data(folder: Path, recorded: Sequence[scenes.Recorded]) -> dict[str, float]:
@@ -150,6 +171,8 @@ def main() -> None:
     parser.add_argument("work", type=Path, metavar="WORK", help="a folder for 4 GB of results")
     args = parser.parse_args()
 
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
     if not (done := args.work / "prepared").exists():
         corpus.prepare(args.data, args.work)
         done.touch()
@@ -157,11 +180,10 @@ def main() -> None:
     recorded = _scenes(training)
     classifier = _classifier(recorded, args.work)
     with_arrays = _arrays(training)
-    taught = arrays.examples(
-        with_arrays, export.CLASSIFIER.to_bytes({**classifier, **same_talker.NEVER})
+    attribution = _kept(
+        args.work / "attribution.npz", partial(_attribution, with_arrays, classifier)
     )
-    attribution = _train(model.Attribution, taught, args.work / "attribution.npz")
-    pairs = same_talker.collect(classifier, attribution, [*recorded, *with_arrays])
+    pairs = same_talker.collect(classifier, attribution, [*recorded, *with_arrays], hearings=2)
     classifier = {**classifier, **same_talker.fit(*pairs)}
 
     models = export.CLASSIFIER.to_bytes(classifier), export.ATTRIBUTION.to_bytes(attribution)
@@ -170,7 +192,7 @@ def main() -> None:
     record = {
         "versions": {name: version(name) for name in pinned},
         "data": {"training": _data(training, recorded), "validation": _data(held_out, unseen)},
-        "steps": {name: steps for name, (steps, _) in ROUNDS.items()},
+        "steps": {name: steps for name, (steps, *_) in ROUNDS.items()},
         "validation": validation.figures(models, unseen, _arrays(held_out)),
     }
     write_text(HERE / "record.json", json.dumps(record, indent=1) + "\n")

@@ -75,7 +75,7 @@ class Teacher:
     def __init__(self, scene: Recorded, classifier: bytes) -> None:
         self._scene, speaks = scene, scene.speech > 0.5
         evidence = weigh(scene.sounds[:1, :, : _bands.SOUND_SIZE], speaks.max(axis=0))
-        answers = np.empty((len(evidence), 2, 3), np.uint8)
+        answers = np.empty((len(evidence), 2, 4), np.uint8)
         _bands.classify(classifier, evidence, True, answers)
         self._anybody = answers[:, :, ANY].copy()
         nobody = np.zeros((len(evidence), 1, _bands.PAIRS + 1), np.int16)

@@ -70,8 +70,13 @@ _CLASSIFIER = {
     "output_bias": Table("<i2", _OUTPUT_ROWS, 8, 16),
     "neighbour_weights": Table("i1", core.NEIGHBOUR_UNITS * core.NEIGHBOUR_FEATURES, 6, 127 / 64),
     "dense_weights": Table("i1", core.DENSE_UNITS * _DENSE_INPUTS, 6, 127 / 64),
+    "match_weights": Table("i1", core.DENSE_UNITS * core.MATCH_FEATURES, 6, 127 / 64),
     "gate_weights": Table("i1", _GATES * (core.DENSE_UNITS + core.GRU_UNITS), 6, 127 / 64),
     "output_weights": Table("i1", _OUTPUT_ROWS * core.GRU_UNITS, 5, 127 / 32),
+    "voice.hidden_bias": Table("<i2", core.VOICE_UNITS, 8, 16),
+    "voice.output_bias": Table("<i2", core.VOICE_AXES + 1, 8, 16),
+    "voice.hidden_weights": Table("i1", core.VOICE_UNITS * core.TIMBRE_FEATURES, 6, 127 / 64),
+    "voice.output_weights": Table("i1", (core.VOICE_AXES + 1) * core.VOICE_UNITS, 6, 127 / 64),
 }
 
 _ATTRIBUTION = {

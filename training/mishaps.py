@@ -43,6 +43,15 @@ def _add_noise(sounds: Sounds, rng: np.random.Generator) -> None:
     bands[:] = np.minimum(summed, 255) * (bands > 0)
 
 
+def _recolour(sounds: Sounds, decibels: float, rng: np.random.Generator) -> None:
+    """A real room's echo colours each band anew whenever somebody moves. The simulator's stays."""
+    bands = sounds[:, :BANDS]
+    stretches = np.cumsum(rng.random(len(bands)) < 1 / 200)
+    colours = rng.normal(0, 2 * decibels, (stretches[-1] + 1, BANDS)) * np.sqrt(8 / (_BINS + 2))
+    speech = bands > np.quantile(bands[::8], 0.1, axis=0).astype(np.int16) + 16
+    bands[:] = np.clip(bands + np.rint(colours).astype(np.int16)[stretches] * speech, 0, 255)
+
+
 def deafen(sounds: Sounds, rng: np.random.Generator) -> slice:
     """Mute a node, or leave it only a hiss, for a while. Returns those frames."""
     span = _span(len(sounds), rng)
@@ -54,7 +63,9 @@ def deafen(sounds: Sounds, rng: np.random.Generator) -> slice:
 
 def disturb(nodes: Sounds, rng: np.random.Generator) -> None:
     """Now and then: unequal noise, turned gains, and fade-ins or dropouts."""
-    frames = nodes.shape[1]
+    frames, decibels = nodes.shape[1], rng.uniform(0.3, 1)
+    for node in nodes if len(nodes) > 1 and rng.random() < 0.6 else ():
+        _recolour(node, decibels, rng)
     for node in nodes if len(nodes) > 1 and rng.random() < 0.22 else ():
         if rng.random() < 0.6:
             _add_noise(node, rng)
@@ -65,8 +76,20 @@ def disturb(nodes: Sounds, rng: np.random.Generator) -> None:
         _turn(node[at : at + rng.integers(4)], -rng.uniform(10, 50))
 
 
-def put_out_of_step(nodes: Sounds, rng: np.random.Generator) -> None:
-    """Move some neighbours by one frame or two, all the same way."""
-    frames = rng.choice([-2, -1, -1, 1, 1, 2])
+def put_out_of_step(nodes: Sounds, rng: np.random.Generator) -> NDArray[np.int64]:
+    """Make each node late by up to two frames. Returns by how many."""
+    late = rng.integers(rng.integers(2, 4), size=len(nodes))
+    for node, frames in zip(nodes, late, strict=True):
+        node[:] = np.roll(node, frames, axis=0)
+    return late
+
+
+def lose_packets(nodes: Sounds, rng: np.random.Generator) -> None:
+    """The first node misses frames of the others, and takes them to move as its own do."""
+    moves = np.diff(nodes[0, :, :BANDS].astype(np.int16), axis=0, prepend=np.int16(0))
+    share = rng.uniform(0, 0.35)
     for node in nodes[1:]:
-        node[:] = np.roll(node, frames * (rng.random() < 0.7), axis=0)
+        bands, floor = node[:, :BANDS], np.quantile(node[::8, :BANDS], 0.08, axis=0)
+        lost = np.flatnonzero((rng.random(len(node)) < share) & (bands[:, 0] > 0))[1:]
+        for _ in range(4):  # in a row
+            bands[lost] = np.clip(bands[lost - 1] + moves[lost], np.maximum(floor, 1), 255)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from functools import reduce
 from itertools import groupby
 
 import numpy as np
@@ -18,7 +19,7 @@ from training.optimiser import Soap
 from training.recurrence import Recurrence
 
 UNROLL = 125  # frames between truncations of the gradient
-FRESH = 6  # examples that join the batch in each step
+FRESH = 4  # examples that join the batch in each step
 ROUNDED_SHARE = 0.06  # of the steps, at the end, in which the weights are used as integers
 
 
@@ -84,8 +85,9 @@ class Classifier(Network):
         band = nn.Linear(core.BAND_FEATURES, core.BAND_UNITS)
         neighbour = nn.Linear(core.NEIGHBOUR_FEATURES, core.NEIGHBOUR_UNITS, bias=False)
         inputs = core.BAND_UNITS * core.BANDS // 2 + core.NEIGHBOUR_UNITS + core.FRAME_FEATURES
-        super().__init__(export.CLASSIFIER, inputs, core.GRU_UNITS, 3)
+        super().__init__(export.CLASSIFIER, inputs, core.GRU_UNITS, 4)
         self.band, self.neighbour = band, neighbour
+        self.match = nn.Linear(core.MATCH_FEATURES, core.DENSE_UNITS, bias=False)
 
     def _inputs(self, evidence: Tensor, neighbours: int) -> Tensor:
         linear, frames = nn.functional.linear, len(evidence)
@@ -99,12 +101,13 @@ class Classifier(Network):
         )
         by_band = of_bands.unflatten(1, (core.BAND_UNITS, -1)).transpose(1, 2).flatten(1)
         dense = linear(pooled, by_band, self.dense.bias)
-        dense = dense.addmm(evidence[:, FRAME_AT:NEIGHBOURS_AT].float(), of_frame.T / 32)
+        of_whole = torch.cat([of_frame, self.match.weight], dim=1)
+        dense = dense.addmm(evidence[:, FRAME_AT:NEIGHBOURS_AT].float(), of_whole.T / 32)
         if neighbours:
-            rows = evidence[:, NEIGHBOURS_AT:].unflatten(1, (core.VIEW, -1))[:, :neighbours]
+            rows = evidence[:, NEIGHBOURS_AT:].unflatten(1, (core.DETAILED, -1))[:, :neighbours]
             each = linear(rows.float(), self.neighbour.weight / 32)
-            most = nn.functional.max_pool2d(each[:, None].transpose(1, 3), (neighbours, 1))
-            dense = dense.addmm(nn.functional.hardtanh(most.flatten(1), 0, 16), of_neighbours.T)
+            most = reduce(torch.maximum, each.unbind(1))
+            dense = dense.addmm(nn.functional.hardtanh(most, 0, 16), of_neighbours.T)
         return nn.functional.hardtanh(dense, 0, 8)
 
 

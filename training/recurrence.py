@@ -38,7 +38,8 @@ class Recurrence(torch.autograd.Function):
         gates, rests, states, weight = context.saved_tensors
         updates, candidates = gates.chunk(2, 2)
         # How each gate's sum moves the new state.
-        slopes = torch.cat([2 * (states[:-1] - candidates), 4 - 4 * updates], 2).mul_(rests**3)
+        slopes = torch.cat([2 * (states[:-1] - candidates), 4 - 4 * updates], 2)
+        slopes.mul_(rests).mul_(rests).mul_(rests)
         totals = outer.clone(memory_format=torch.contiguous_format)
         frames = zip(totals, slopes, slopes.unflatten(2, (2, -1)), updates, strict=True)
         later = None

@@ -20,28 +20,40 @@ Recorded = scenes.Recorded | arrays.Recorded
 NEVER = dict.fromkeys(("score_weights", "term_bias", "term_weights"), np.zeros(1)) | {
     "score_bias": np.array([-50.0])
 }
+# And one that goes by shared speech alone, for a start.
+PLAIN = {
+    "term_weights": np.eye(1, core.SAME_TALKER_TERMS, core.TERMS["overlap"]),
+    "term_bias": np.zeros(1),
+    "score_weights": np.array([1.5]),
+    "score_bias": np.array([-2.5]),
+}
 LOOKS = {0, 24, 48, 72, 104, 136, 184, 248, 328, 424, 552, 712, 904, 1128, 1400}  # frames of age
-# Of the terms in same_talker.h, and which way each may move the score.
-BOTH, ONLY_MINE, ONLY_THEIRS, SHARED_EDGES, LONE_EDGES, OVERLAP = range(6)
-THEIR_NEARNESS, THEIR_FRAMES, IS_NEIGHBOUR, IS_PLACED, DISTANCE, ANGLE = 9, 11, 12, 13, 14, 15
-SEEN_TERMS = [THEIR_NEARNESS, THEIR_FRAMES, IS_NEIGHBOUR, IS_PLACED, DISTANCE, ANGLE]
-TRENDS = {BOTH: 1, SHARED_EDGES: 1, OVERLAP: 1, ONLY_MINE: -1, LONE_EDGES: -1, DISTANCE: -1}
-LEFT_OUT = (0, 0, 1, 1)  # nodes, in each hearing of a scene
-OUT_OF_VIEW = 0.15  # of the pairs
-STEPS, RATE = 30_000, 0.01
+# Which way a term may move the score.
+TRENDS = {
+    **dict.fromkeys(("both", "shared_edges", "overlap", "relays"), 1),
+    **dict.fromkeys(("only_mine", "lone_edges", "distance", "mismatch", "voice_distance"), -1),
+}
+STEPS, RATE = 3_000, 0.01
 MAX_WEIGHT = CLASSIFIER.tables["term_weights"].limit
 MIN_PURITY = 0.7  # of a track's speech that its talker accounts for
 
 
+def _has_few_links(scene: Recorded) -> bool:
+    return isinstance(scene, scenes.Recorded) and len(scene.sounds) > 6
+
+
 def _pairs(
-    scene: Recorded, models: Models, left_out: int, rng: np.random.Generator
+    scene: Recorded, models: Models, hearing: int, rng: np.random.Generator
 ) -> Iterator[tuple[list[int], bool]]:
     """The terms of each comparison now and then, and whether the two are one talker."""
     start, count = int(rng.integers(1000)), len(scene.sounds)
-    nodes = rng.permutation(count)[: max(count - left_out, 2)]
+    linked = _has_few_links(scene) and hearing % 3 > 0
+    nodes = np.arange(count) if linked else rng.permutation(count)[: max(count - hearing % 2, 2)]
     sounds = np.roll(scene.sounds[nodes], start, axis=1)
     truth = np.roll(scene.speech, start, axis=1)
     group = Group([scene.microphones[node] for node in nodes], "fixed", None, models)
+    if linked and isinstance(scene, scenes.Recorded):
+        group.link(scene.links.tolist())
     frames = sounds.shape[1]
     speech: dict[int, NDArray[np.bool_]] = {}
     born: dict[int, int] = {}
@@ -66,31 +78,40 @@ def _pairs(
 
 
 def collect(
-    classifier: Tables, attribution: Tables, recorded: Sequence[Recorded]
+    classifier: Tables, attribution: Tables | None, recorded: Sequence[Recorded], hearings: int
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    models = CLASSIFIER.to_bytes({**classifier, **NEVER}), ATTRIBUTION.to_bytes(attribution)
+    """Every second hearing of a scene leaves a node out. A large scene has three times as many,
+    and in two of three its nodes see only those in radio range."""
+    of_arrays = ATTRIBUTION.to_bytes(attribution) if attribution else core.ATTRIBUTION_MODEL
+    models = CLASSIFIER.to_bytes({**classifier, **NEVER}), of_arrays
     rng = np.random.default_rng(0)
     several = [scene for scene in recorded if len(scene.speech) and sum(scene.microphones) > 1]
-    pairs = [x for n in LEFT_OUT for scene in several for x in _pairs(scene, models, n, rng)]
-    terms, same = np.array([x for x, _ in pairs]) / 256, np.array([x for _, x in pairs])
-    # In a room larger than these, a double may lie out of view, as at a second loudspeaker.
-    far = rng.random(len(terms)) < OUT_OF_VIEW
-    terms[np.flatnonzero(far)[:, None], SEEN_TERMS] = 0
-    return terms, same
+    pairs = [
+        pair
+        for scene in several
+        for hearing in range(hearings * (3 if _has_few_links(scene) else 1))
+        for pair in _pairs(scene, models, hearing, rng)
+    ]
+    return np.array([x for x, _ in pairs]) / 256, np.array([x for _, x in pairs])
 
 
 def fit(terms: NDArray[np.float64], same: NDArray[np.bool_]) -> Tables:
     """Half of the units add to the score and half take from it, so a sign on each weight holds
     the score to TRENDS. It then stays right for talk that is longer than any scene."""
     # A mistake costs the more, the more the track has spoken.
-    spoken = np.minimum(2 ** terms[:, BOTH] + 2 ** terms[:, ONLY_MINE] - 4, 150) / 50
+    spoken = (
+        np.minimum(sum(2 ** terms[:, core.TERMS[x]] for x in ("both", "only_mine")) - 4, 150) / 50
+    )
     mean, spread = terms.mean(axis=0), 2.0
     x, y, cost = (torch.tensor(v).float() for v in ((terms - mean) / spread, same, spoken))
     torch.manual_seed(0)
     first = torch.nn.Linear(core.SAME_TALKER_TERMS, core.SAME_TALKER_UNITS)
     second = torch.nn.Linear(core.SAME_TALKER_UNITS, 1)
     sides = torch.tensor([1.0, -1.0]).repeat(core.SAME_TALKER_UNITS // 2)
-    signs = torch.outer(sides, torch.tensor([TRENDS.get(k, 0) for k in range(len(mean))]))
+    signs = torch.zeros_like(first.weight)
+    for name, trend in TRENDS.items():
+        signs[:, core.TERMS[name]] = trend * sides
+    first.weight.data *= x.any(dim=0)  # the padding
     first.weight.data *= torch.where(first.weight * signs < 0, -1, 1)
     second.weight.data = second.weight.data.abs() * sides
     optimiser = torch.optim.AdamW([*first.parameters(), *second.parameters()], weight_decay=0.05)

@@ -42,6 +42,11 @@ SERIES = {
     "overhearing": {"far": 0.76, "empty": 0.08, "table": 0.1, "close": 0.06},
     # The nodes lie anywhere, so some talkers are near none.
     "scattered": {"scattered": 1.0},
+    "moving": {"moving": 1.0},
+    "distant": {"distant": 1.0},
+    "crowds": {"crowd": 1.0},
+    # Music or a machine is the loudest thing in the room, and there may be no talk at all.
+    "playing": {"empty": 0.6, "table": 0.3, "scattered": 0.1},
 }
 MOVING_GAINS = {
     "webrtc": 0.4,
@@ -77,7 +82,7 @@ class Recorded:
     """(talkers, frames): the share of each frame in which each talker speaks."""
     source_talkers: NDArray[np.intp]
     distance: NDArray[np.float64]
-    """(sources, nodes)"""
+    """(sources, nodes, frames), with one frame if nobody moves."""
     snr_db: NDArray[np.float64]
     """(talkers, nodes)"""
     links: NDArray[np.intp]
@@ -86,10 +91,32 @@ class Recorded:
     def microphones(self) -> list[int]:
         return [1] * len(self.sounds)
 
+    @property
+    def frames(self) -> int:
+        return int(self.sounds.shape[1])
+
+    def part(self, nodes: NDArray[np.int64], rng: np.random.Generator) -> Recorded:
+        """A copy with these nodes, which most often starts somewhere in the middle, and is often
+        heard twice over so that the signatures mature."""
+        start = int(rng.integers(self.frames)) * (rng.random() < 0.6)
+        frames = (np.arange(self.frames * (1 + (rng.random() < 0.5))) + start) % self.frames
+        moving = self.distance.shape[2] > 1
+        index = np.full(len(self.sounds), -1)
+        index[nodes] = np.arange(len(nodes))
+        return replace(
+            self,
+            sounds=self.sounds[nodes].take(frames, axis=1),
+            speech=self.speech[:, frames],
+            distance=self.distance[:, nodes].take(frames if moving else [0], axis=2),
+            snr_db=self.snr_db[:, nodes],
+            links=index[self.links][(index[self.links] >= 0).all(axis=1)],
+        )
+
     @classmethod
     def load(cls, path: Path) -> Recorded:
         with np.load(path) as stored:
             fields: dict[str, Any] = {**stored, "kind": str(stored["kind"])}
+        fields["distance"] = np.atleast_3d(fields["distance"]).astype(np.float64)
         return cls(sounds=np.array([Ear().listen(x) for x in fields.pop("levels")]), **fields)
 
 
@@ -169,8 +196,19 @@ def _setup(kind: str, rng: np.random.Generator) -> Setup:
             if rng.random() < 0.5:
                 return replace(base, nodes=nodes, reach=(0.45, 1.4))
             return replace(base, nodes=nodes, reach=(0.7, 2.4), table=0)
+        case "moving":
+            walkers, nodes = int(rng.random() < 0.75), base.talkers + int(rng.integers(4))
+            moving = replace(base, nodes=nodes, walkers=walkers, movers=1 - walkers, offset_ms=0)
+            if rng.random() < 0.2:
+                return replace(moving, talkers=int(rng.integers(1, 3)), nodes=few + 1)
+            return moving if rng.random() < 0.85 else replace(moving, reach=(0.5, 1.5), table=0)
+        case "distant":
+            room = (rng.uniform(6, 11), rng.uniform(5, 9), base.room[2])
+            distant = replace(base, room=room, talkers=few + (rng.random() < 0.3), table=0)
+            distant = replace(distant, nodes=int(rng.integers(3, 7)), reach=(1.8, 4), offset_ms=0)
+            return replace(distant, lifelike=bool(rng.random() < 0.7), hiss_db=3)
         case "far":
-            far = replace(base, nodes=2, reach=(0.7, 2.5), snr_db=rng.uniform(4, 28))
+            far = replace(base, nodes=2, reach=(0.7, 2.5), snr_db=rng.uniform(7, 30))
             return replace(far, sounds_per_minute=rng.choice([2, 5, 10]), hiss_db=6)
         case "crowd":
             crowd = replace(hall, talkers=int(rng.integers(3)), nodes=int(rng.integers(2, 8)))
@@ -183,7 +221,9 @@ def _setup(kind: str, rng: np.random.Generator) -> Setup:
 def _devices(kind: str, rng: np.random.Generator) -> tuple[str, ...]:
     if kind in ("remote", "worn") and rng.random() < 0.4:
         return ("gate",)
-    if rng.random() < (0.8 if kind in ("hall", "cafe", "tidy", "far", "scattered") else 0.42):
+    if rng.random() < (
+        0.42 if kind in ("table", "worn", "close", "remote", "crowd", "empty") else 0.8
+    ):
         return ()
     if rng.random() < 0.7:
         return (_choose(CHAINS, rng),)
@@ -211,6 +251,10 @@ def record(corpus: Path, seed: int, path: Path, series: str) -> None:
     if series == "halls":
         setup = replace(setup, lifelike=bool(rng.random() < 0.35), devices=(), hiss_db=0)
         setup = replace(setup, t60=min(setup.t60, 0.55), sounds_per_minute=0, conversation=False)
+    if series == "crowds":
+        talkers, nodes = int(rng.choice([0, 1, 1, 1, 2])), int(rng.choice([1, 2, 4, 9, 12]))
+        setup = replace(setup, talkers=talkers, nodes=nodes, snr_db=rng.uniform(2, 14), devices=())
+        setup = replace(setup, lifelike=bool(rng.random() < 0.6), hiss_db=0, loudspeakers=1)
     if series == "breathing":
         setup = replace(setup, sounds=corpus / "breaths", sounds_per_minute=rng.choice([6, 12]))
     if series == "overhearing":
@@ -221,6 +265,15 @@ def record(corpus: Path, seed: int, path: Path, series: str) -> None:
             noise=rng.choice(np.array(sorted((corpus / "overheard").iterdir()))),
             noise_db=rng.uniform(-6, 8) - snr_db,
             lulls=rng.choice([0.12, 0.4, 0.9]),
+        )
+    elif series == "playing":
+        setup = replace(
+            setup,
+            nodes=int(rng.integers(2, 7)) if kind == "empty" else setup.nodes,
+            lifelike=bool(rng.random() < 0.6 or setup.t60 > 0.6),
+            noise=rng.choice(np.array(sorted((corpus / "backgrounds").iterdir()))),
+            noise_db=rng.uniform(-14, 3),
+            lulls=0.9,
         )
     elif series == "restless":
         setup = replace(
@@ -243,6 +296,8 @@ def record(corpus: Path, seed: int, path: Path, series: str) -> None:
     distance = distances(scene.source_positions, scene.node_positions)
     if setup.remote:  # the mix is nobody's nearest, however it lies
         distance[distance > distance.min(axis=1, keepdims=True)] += 10
+    if scene.paths is not None:
+        distance = np.array([distances(scene.node_positions, x) for x in scene.paths], np.float32)
     save(
         path,
         kind=kind,

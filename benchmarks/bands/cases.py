@@ -13,7 +13,8 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from dmvad_embedded import DmvadWarning, Event, Segment, detect, read_rttm
+from dmvad_embedded import Detector, DmvadWarning, Event, detect, read_rttm
+from dmvad_embedded.formats.segment import by_talker
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.scoring import Score, score
 
@@ -49,6 +50,11 @@ class Case:
             warnings.simplefilter("ignore", DmvadWarning)
             return by_talker(detect(self.nodes, SAMPLE_RATE, **options).segments)
 
+    def live(self) -> Spans:
+        """As a `Detector` finds them, which aligns nothing."""
+        detector = Detector(self.microphones)
+        return from_events(detector.push(self.nodes).events + detector.flush().events)
+
     def detect(self, start: float = 0, **options: Any) -> Score:
         return self.score(self.found(**options), start)
 
@@ -61,15 +67,8 @@ def kinds(folders: Iterable[Path]) -> dict[str, list[Path]]:
     return groups
 
 
-def by_talker(segments: Iterable[Segment]) -> Spans:
-    spans = defaultdict(list)
-    for segment in segments:
-        spans[segment.talker].append((segment.start, segment.end))
-    return dict(spans)
-
-
 def from_events(events: Iterable[Event]) -> Spans:
-    """The segments of a flushed stream. A merged talker's go to their heir."""
+    """The segments of a flushed stream. A merged talker's join the other's."""
     spans: Spans = defaultdict(list)
     starts = {}
     for event in events:

@@ -11,9 +11,9 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from benchmarks.bands.cases import by_talker
 from benchmarks.markdown import table
 from dmvad_embedded import InputError, detect, read_rttm
+from dmvad_embedded.formats.segment import by_talker
 from dmvad_embedded.scoring import score
 
 

@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from benchmarks.bands.cases import Case, Spans, by_talker, from_events
+from benchmarks.bands.cases import Case, Spans
 from benchmarks.markdown import publish, table
-from dmvad_embedded import Detector, detect
+from dmvad_embedded import detect
+from dmvad_embedded.formats.segment import by_talker
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 
 
@@ -31,11 +32,10 @@ def resampled(case: Case, rate: int) -> Spans:
 
 
 def out_of_step(case: Case, milliseconds: int) -> Spans:
-    """Every other node is early, and the rest are late. A `Detector` does not align them."""
+    """Every other node is early, and the rest are late."""
     half = milliseconds * SAMPLE_RATE // 2000
     nodes = [np.roll(x, half * (-1) ** k, axis=0) for k, x in enumerate(case.nodes)]
-    detector = Detector(case.microphones)
-    return from_events(detector.push(nodes).events + detector.flush().events)
+    return Case(nodes, case.truth).live()
 
 
 # What is changed, the value that changes nothing, and the others.

@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.bands.cases import Case, by_talker
+from benchmarks.bands.cases import Case
+from dmvad_embedded.formats.segment import by_talker
 from dmvad_embedded.methods.contract import SAMPLE_RATE
 from dmvad_embedded.scenes import Scene
 from dmvad_embedded.scenes.acoustics import impulse_responses, propagate

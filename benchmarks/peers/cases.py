@@ -22,20 +22,8 @@ from firmware_sim.cache import cached
 T = TypeVar("T")
 
 _FAR = Setup(room=(7, 5, 3), t60=0.5, nodes=1, talkers=1, reach=(2.5, 4))
-_LIFELIKE = (
-    "table",
-    "worn",
-    "close",
-    "phones",
-    "fiddled",
-    "gated",
-    "call",
-    "cafe",
-    "array",
-    "sparse",
-)
 KINDS = {
-    **{name: PRESETS[name] for name in _LIFELIKE},
+    **{name: setup for name, setup in PRESETS.items() if setup.lifelike and name != "demo"},
     "hall": PRESETS["hall"],
     "rough-hall": replace(PRESETS["hall"], t60=0.6, snr_db=10, gain_db=6, drift_ppm=80),
     "crowd": replace(PRESETS["hall"], talkers=1, loudspeakers=1, snr_db=5, babble=True),

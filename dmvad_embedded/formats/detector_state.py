@@ -13,7 +13,7 @@ from dmvad_embedded.formats.atomic import write_text
 from dmvad_embedded.formats.documents import read_document
 
 FORMAT = "dmvad detector"
-VERSION = 2  # 1 had no directions after the rest of what was learned
+VERSION = 2  # 1 had no voices or directions after the rest of what was learned
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,12 @@ cdef extern from "bands/features/series.h" nogil:
     ctypedef struct dmvad_evidence_t:
         pass
     void dmvad_voicing_measure(dmvad_voicing_t *, const dmvad_levels_t *, dmvad_sound_t *)
+    ctypedef struct dmvad_voice_model_t:
+        pass
     void dmvad_series_weigh(
-        const dmvad_sound_t *, const uint8_t *, const uint8_t *, size_t, size_t, dmvad_evidence_t *)
+        const dmvad_voice_model_t *, const dmvad_sound_t *, const uint8_t *, const uint8_t *,
+        size_t, size_t, dmvad_evidence_t *)
+    void dmvad_series_timbre(const dmvad_sound_t *, size_t, int16_t *)
 
 cdef extern from "bands/array/attribution.h" nogil:
     enum:
@@ -52,11 +56,15 @@ cdef extern from "bands/array/attribution.h" nogil:
 cdef extern from "bands/group.h" nogil:
     enum:
         DMVAD_BANDS, DMVAD_VIEW, DMVAD_SHORT_LAG, DMVAD_LONG_LAG, DMVAD_SHORT, DMVAD_LONG
-        DMVAD_BAND_FEATURES, DMVAD_FRAME_FEATURES, DMVAD_NEIGHBOUR_FEATURES, DMVAD_KNOWN
+        DMVAD_BAND_FEATURES, DMVAD_FRAME_FEATURES, DMVAD_NEIGHBOUR_FEATURES, DMVAD_MATCH_FEATURES
         DMVAD_BAND_UNITS, DMVAD_NEIGHBOUR_UNITS, DMVAD_DENSE_UNITS, DMVAD_GRU_UNITS
-        DMVAD_SAME_TALKER_TERMS, DMVAD_SAME_TALKER_UNITS
+        DMVAD_SAME_TALKER_TERMS, DMVAD_SAME_TALKER_UNITS, DMVAD_SLOTS, DMVAD_DETAILED
+        DMVAD_TIMBRE_FEATURES, DMVAD_VOICE_UNITS, DMVAD_VOICE_AXES
+        DMVAD_LEARNING_LAG, DMVAD_ROSTER_LAG
+        DMVAD_BOTH, DMVAD_ONLY_MINE, DMVAD_SHARED_EDGES, DMVAD_LONE_EDGES, DMVAD_OVERLAP
+        DMVAD_DISTANCE, DMVAD_MISMATCH, DMVAD_VOICE_DISTANCE, DMVAD_RELAYS
     ctypedef struct dmvad_model_t:
-        pass
+        dmvad_voice_model_t voice
     const dmvad_model_t dmvad_model
     ctypedef struct dmvad_memory_t:
         pass
@@ -75,7 +83,7 @@ cdef extern from "bands/group.h" nogil:
         size_t capacity, length
     ctypedef struct dmvad_entry_t:
         uint64_t activity
-        uint32_t label, heir
+        uint32_t label, merged_into
         uint16_t host
         bint retired
     bint dmvad_entry_is_confirmed(const dmvad_entry_t *)
@@ -88,7 +96,10 @@ cdef extern from "bands/group.h" nogil:
     void dmvad_group_add_array(
         dmvad_group_t *, int, attribute_t, const dmvad_attribution_model_t *, int)
     const dmvad_direction_t *dmvad_group_direction(dmvad_group_t *, const dmvad_entry_t *)
-    void dmvad_group_step(dmvad_group_t *, const uint8_t *, ptrdiff_t, bint)
+    ctypedef struct dmvad_trace_t:
+        pass
+    void dmvad_group_link(dmvad_group_t *, int, const uint16_t *)
+    void dmvad_group_step(dmvad_group_t *, const uint8_t *, ptrdiff_t, bint, dmvad_trace_t *, int)
     dmvad_entry_t *dmvad_group_entries(dmvad_group_t *)
     const dmvad_slot_t *dmvad_group_slot(dmvad_group_t *, const dmvad_entry_t *)
     void dmvad_group_snr(dmvad_group_t *, const dmvad_entry_t *, uint8_t *)
@@ -108,7 +119,14 @@ LONG_LAG = DMVAD_LONG_LAG
 BAND_FEATURES = DMVAD_BAND_FEATURES
 FRAME_FEATURES = DMVAD_FRAME_FEATURES
 NEIGHBOUR_FEATURES = DMVAD_NEIGHBOUR_FEATURES
-KNOWN = DMVAD_KNOWN
+MATCH_FEATURES = DMVAD_MATCH_FEATURES
+TIMBRE_FEATURES = DMVAD_TIMBRE_FEATURES
+VOICE_UNITS = DMVAD_VOICE_UNITS
+VOICE_AXES = DMVAD_VOICE_AXES
+LEARNING_LAG = DMVAD_LEARNING_LAG
+ROSTER_LAG = DMVAD_ROSTER_LAG
+DETAILED = DMVAD_DETAILED
+SLOTS = DMVAD_SLOTS
 BAND_UNITS = DMVAD_BAND_UNITS
 NEIGHBOUR_UNITS = DMVAD_NEIGHBOUR_UNITS
 DENSE_UNITS = DMVAD_DENSE_UNITS
@@ -121,13 +139,25 @@ PAIRS = DMVAD_PAIRS
 DELAY_BITS = DMVAD_DELAY_BITS
 SHARE_FEATURES = DMVAD_SHARE_FEATURES
 ATTRIBUTION_UNITS = DMVAD_ATTRIBUTION_UNITS
+# Where the same-talker score has the terms that training treats apart.
+TERMS = {
+    "both": DMVAD_BOTH,
+    "only_mine": DMVAD_ONLY_MINE,
+    "shared_edges": DMVAD_SHARED_EDGES,
+    "lone_edges": DMVAD_LONE_EDGES,
+    "overlap": DMVAD_OVERLAP,
+    "distance": DMVAD_DISTANCE,
+    "mismatch": DMVAD_MISMATCH,
+    "voice_distance": DMVAD_VOICE_DISTANCE,
+    "relays": DMVAD_RELAYS,
+}
 # The shipped weights. Training passes others in their place.
 MODEL = (<const char *>&dmvad_model)[:sizeof(dmvad_model_t)]
 ATTRIBUTION_MODEL = (<const char *>&dmvad_attribution_model)[:sizeof(dmvad_attribution_model_t)]
 
 # The fields of a report, which is methods.bands.group.REPORT.
 ctypedef packed struct report_t:
-    uint32_t label, heir
+    uint32_t label, merged_into
     uint8_t live, confirmed, speech, short_lag, long_lag
 
 
@@ -152,19 +182,24 @@ def listen(uint8_t[::1] state, const uint8_t[:, ::1] levels, uint8_t[:, ::1] sou
 
 def weigh(
     const uint8_t[:, :, ::1] sounds,
-    const uint8_t[::1] teaching,
+    const uint8_t[::1] speech,
     const uint8_t[:, ::1] lost,
     int8_t[:, ::1] out,
 ):
     with nogil:
         dmvad_series_weigh(
+            &dmvad_model.voice,
             <const dmvad_sound_t *>&sounds[0, 0, 0],
             &lost[0, 0],
-            &teaching[0],
+            &speech[0],
             sounds.shape[0],
             sounds.shape[1],
             <dmvad_evidence_t *>&out[0, 0],
         )
+
+
+def timbre(const uint8_t[:, ::1] sounds, int16_t[:, ::1] out):
+    dmvad_series_timbre(<const dmvad_sound_t *>&sounds[0, 0], sounds.shape[0], &out[0, 0])
 
 
 def classify(
@@ -284,13 +319,27 @@ cdef class Group:
         twin.own(bytearray(self.memory), self.models)
         return twin
 
-    def run(self, const uint8_t[:, :, ::1] sounds, bint settled, uint8_t[:, ::1] reports):
+    def link(self, int node, const uint16_t[::1] ids):
+        dmvad_group_link(self.core, node, &ids[0])
+
+    def run(
+        self,
+        const uint8_t[:, :, ::1] sounds,
+        bint settled,
+        uint8_t[:, ::1] reports,
+        uint8_t[:, ::1] traces,
+    ):
         cdef Py_ssize_t frame
-        cdef int i
+        cdef int i, traced = 0 if traces is None else traces.shape[1] // sizeof(dmvad_trace_t)
         with nogil:
             for frame in range(sounds.shape[1]):
                 dmvad_group_step(
-                    self.core, &sounds[0, frame, 0], sounds.shape[1] * sounds.shape[2], settled
+                    self.core,
+                    &sounds[0, frame, 0],
+                    sounds.shape[1] * sounds.shape[2],
+                    settled,
+                    <dmvad_trace_t *>&traces[frame, 0] if traced else NULL,
+                    traced,
                 )
                 for i in range(self.core.talkers):
                     report(self.core, i, <report_t *>&reports[frame, 0] + i)
@@ -351,7 +400,7 @@ cdef void report(dmvad_group_t *group, int index, report_t *out) noexcept nogil:
     cdef const dmvad_slot_t *slot = dmvad_group_slot(group, entry) if live else NULL
     out[0] = report_t(
         entry.label,
-        entry.heir,
+        entry.merged_into,
         live,
         dmvad_entry_is_confirmed(entry),
         live and entry.activity & 1,

@@ -69,7 +69,7 @@ def classify(
     evidence = _records("evidence", evidence, np.int8, 2, _bands.EVIDENCE_SIZE)
     if network not in ("talker", "scout"):
         raise ValueError(f"network must be 'talker' or 'scout', not {network!r}")
-    answers = np.empty((len(evidence), 2, 3), np.uint8)
+    answers = np.empty((len(evidence), 2, 4), np.uint8)
     _bands.classify(_bands.MODEL, evidence, is_fixed(arith), answers)
     return np.asarray(answers[:, :, int(network == "scout")] / 255, np.float32)
 

@@ -36,7 +36,7 @@ static void survives_wild_levels(dmvad_classify_t *classify) {
             dmvad_voicing_measure(&voicings[node], &levels, &sounds[node]);
             sounds[node].absent = (frame + 50 * node) % 300 < 40;
         }
-        dmvad_group_step(group, (const uint8_t *)sounds, sizeof *sounds, false);
+        dmvad_group_step(group, (const uint8_t *)sounds, sizeof *sounds, false, NULL, 0);
     }
 
     static uint8_t saved[1 << 16], again[1 << 16];

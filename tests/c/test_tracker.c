@@ -17,7 +17,7 @@ typedef struct {
     dmvad_channel_t channels[NODES];
     dmvad_tracker_t *trackers[NODES];
     uint8_t near[NODES][DMVAD_LONG_LAG + 1]; /* newest first */
-    bool absent[NODES];
+    bool absent[NODES], stranger;
 } room_t;
 
 static void open_room(room_t *room, uint32_t frame) {
@@ -38,12 +38,21 @@ static void close_room(room_t *room) {
         free(room->trackers[node]);
 }
 
-static dmvad_answer_t answer(const room_t *room, int node, int lag) {
+/* Near speech fits a node's first track, unless it is a stranger's. With no near track it is new.
+ */
+static dmvad_answer_t answer(const room_t *room, int node, int slot, int lag) {
     uint8_t near = room->near[node][lag];
+    int owner = room->stranger;
+    const dmvad_slot_t *its = &room->trackers[node]->slots[owner];
+    const dmvad_talker_track_t *track = dmvad_slot_track(room->trackers[node], its);
+    bool known = its->hosted || (track && dmvad_track_nearness(track) > SURELY / 2);
     bool any = false;
     for (int other = 0; other < NODES; other++)
         any |= room->near[other][lag] > HARDLY;
-    return (dmvad_answer_t){near, near, any ? SURELY : HARDLY};
+    return (dmvad_answer_t){.talker = slot == owner ? near : HARDLY,
+                            .near = near,
+                            .any = any ? SURELY : HARDLY,
+                            .novel = known ? HARDLY : near};
 }
 
 /* A frame in which each node has this `near`. Speech comes in syllables of four frames. */
@@ -58,14 +67,18 @@ static void step(room_t *room, int first, int second, int third) {
         room->near[node][0] = (uint8_t)near[node];
     }
     for (int node = 0; node < NODES; node++) {
-        dmvad_scope_t scope = {
-            room->frame, {&room->channels[node], {NULL}}, &room->roster, &dmvad_model, false};
+        static const dmvad_embedding_t no_voice;
+        dmvad_scope_t scope = {.frame = room->frame,
+                               .view.own = &room->channels[node],
+                               .roster = &room->roster,
+                               .model = &dmvad_model,
+                               .voice = &no_voice};
         for (int v = 0; v < NODES - 1; v++)
             scope.view.neighbours[v] = &room->channels[(node + 1 + v) % NODES];
         dmvad_answers_t answers[DMVAD_SLOTS];
         for (int i = 0; i < DMVAD_SLOTS; i++)
             answers[i] = (dmvad_answers_t){
-                {answer(room, node, DMVAD_SHORT_LAG), answer(room, node, DMVAD_LONG_LAG)}};
+                {answer(room, node, i, DMVAD_SHORT_LAG), answer(room, node, i, DMVAD_LONG_LAG)}};
         if (room->absent[node]) {
             dmvad_tracker_pause(room->trackers[node], &scope);
         } else {
@@ -158,6 +171,21 @@ static void talkers_who_often_overlap_stay_apart(void) {
     close_room(&room);
 }
 
+static void a_stranger_at_a_host_is_reported_at_once_and_soon_gets_a_label(void) {
+    room_t room;
+    open_room(&room, 100);
+    phrases(&room, 4, SURELY, HARDLY, HARDLY);
+    room.stranger = true;
+    hold(&room, DMVAD_SHORT_LAG + 2, SURELY, HARDLY, HARDLY);
+    CHECK((only(&room)->activity & 7) == 3);
+    for (int frame = 0; frame < 16 && dmvad_roster_count(&room.roster) == 1; frame++)
+        step(&room, SURELY, HARDLY, HARDLY);
+    step(&room, SURELY, HARDLY, HARDLY);
+    CHECK(dmvad_roster_count(&room.roster) == 2 && room.entries[1].host == 1);
+    CHECK((room.entries[1].activity & 1) && !(room.entries[0].activity & 1));
+    close_room(&room);
+}
+
 static void a_talker_keeps_the_label_while_their_node_is_away(void) {
     room_t room;
     open_room(&room, 100);
@@ -194,6 +222,7 @@ int main(void) {
     a_double_is_merged_into_the_elder(100);
     a_double_is_merged_into_the_elder(UINT32_MAX - 10 * MINUTE);
     talkers_who_often_overlap_stay_apart();
+    a_stranger_at_a_host_is_reported_at_once_and_soon_gets_a_label();
     a_talker_keeps_the_label_while_their_node_is_away();
     the_stalest_talker_gives_way_but_only_when_stale();
     return 0;

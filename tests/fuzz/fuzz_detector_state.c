@@ -22,7 +22,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
             for (int node = 0; node < NODES; node++)
                 FOR_BANDS (b)
                     sounds[node].bands[b] = (uint8_t)next_random(&random);
-            dmvad_group_step(group, (const uint8_t *)sounds, sizeof *sounds, false);
+            dmvad_group_step(group, (const uint8_t *)sounds, sizeof *sounds, false, NULL, 0);
         }
     }
     free(before);

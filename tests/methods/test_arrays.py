@@ -10,11 +10,12 @@ import soundfile
 from click.testing import CliRunner
 from scipy import fft
 
-from benchmarks.bands.cases import Case, by_talker, miscount
+from benchmarks.bands.cases import Case, miscount
 from benchmarks.bands.stagings import as_case
 from dmvad_embedded import Detector, InputError, Result, detect
 from dmvad_embedded.audio.nodes.compact_array import find_array
 from dmvad_embedded.cli.commands import group
+from dmvad_embedded.formats.segment import by_talker
 from dmvad_embedded.scenes import render
 from tests import podcast
 

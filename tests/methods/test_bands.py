@@ -9,13 +9,12 @@ import soundfile
 
 from benchmarks.bands.cases import Case, miscount
 from benchmarks.bands.mishaps import MISHAPS
-from benchmarks.bands.people import delay
+from benchmarks.bands.people import delay, keeps_label
 from benchmarks.bands.stagings import as_case, changing_seats, latecomer, leaning_back, taciturn
 from dmvad_embedded import DmvadWarning, detect
 from dmvad_embedded.methods import bands
 from dmvad_embedded.scenes import render
 from tests import podcast
-from tests.faults import known_fault
 from training.sounds import clatter, machine, music
 
 RATE, SECONDS = 16000, 60
@@ -66,13 +65,10 @@ def host():
 
 @pytest.mark.parametrize("stream", [False, True])
 @pytest.mark.parametrize("mishap", [name for name in MISHAPS if "dead" not in name])
-def test_a_mishap_makes_and_loses_no_talker(mishap, stream, request):
+def test_a_mishap_makes_and_loses_no_talker(mishap, stream):
     case = as_case(meeting())
     marks = Case(MISHAPS[mishap](case.nodes, host()), case.truth).detect(20 * stream, stream=stream)
     assert miscount(marks) == RIGHT
-    if stream and mishap == "a node muted halfway":
-        assert marks.cd > 95
-        request.applymarker(known_fault("an adopted talker is often taken for a neighbour"))
     assert marks.cd > clean(stream).cd - (3 if "halfway" in mishap else 1)
 
 
@@ -102,6 +98,10 @@ def test_a_talker_who_speaks_five_percent_of_the_time_is_found(talker):
 )
 def test_a_new_place_is_picked_up_in_time(staging, seconds):
     assert delay(staging(meeting()), "A", SECONDS / 2) < seconds
+
+
+def test_someone_who_leans_back_keeps_their_label():
+    assert keeps_label(leaning_back(meeting()), "A", SECONDS / 2)
 
 
 @pytest.mark.parametrize("sound", [clatter, machine, music, None])

@@ -20,7 +20,7 @@ from training import export
 
 TRAINED = Path(export.__file__).with_name("classifier.npz")
 VOICING_AT = 17
-OVER_DIFFUSE = 1  # among a neighbour's features, in eighths of a decibel
+DIFFERENCE, OVER_DIFFUSE = 0, 1  # among a neighbour's features; the second in eighths of a decibel
 
 
 @cache
@@ -43,20 +43,32 @@ def test_the_voicing_features_follow_the_model():
     assert np.abs(found - expected).mean(axis=0).max() < 1.5
 
 
-def test_every_feature_of_the_evidence_follows_the_model():
-    sounds, speech = room_sounds(), room()[1]
-    bands, frame, neighbours = parts(weigh(sounds, speech))
-    assert not neighbours[:, 2:].any()
-    expected = reference.evidence(sounds[..., :16], speech)
-    for found, model in zip((bands, frame, neighbours[:, :2]), expected, strict=True):
+@pytest.mark.parametrize("late", [0, 2, -1])
+def test_every_feature_of_the_evidence_follows_the_model(late):
+    sounds, speech = room_sounds()[:2], room()[1]
+    sounds[1] = np.roll(sounds[1], late, axis=0)
+    bands, frame, neighbours, match = parts(weigh(sounds, speech))
+    assert not neighbours[:, 1:].any()
+    low_bins = sounds[0, :, -8:].view(np.int8)
+    expected = reference.evidence(sounds[..., :16], low_bins, speech, dict(np.load(TRAINED)))
+    for found, model in zip((bands, frame, neighbours[:, :1], match), expected, strict=True):
         errors = np.abs(found - model).reshape(-1, model.shape[-1]).mean(axis=0)
         assert errors.max() < 2.5  # the core rounds levels to whole steps, and scales by up to 4
+
+
+@pytest.mark.parametrize("late", [-2, -1, 1, 2])
+def test_a_neighbour_that_is_out_of_step_is_compared_as_if_it_were_not(late):
+    sounds, moved = room_sounds()[:2], room_sounds()[:2]
+    moved[1] = np.roll(moved[1], late, axis=0)
+    before, after = (parts(weigh(x))[2][:, 0, DIFFERENCE] for x in (sounds, moved))
+    assert before[200:].std() > 4
+    assert np.array_equal(after[200:-2], np.roll(before, max(late, 0))[200:-2])
 
 
 @pytest.mark.parametrize("start", [0, 200])
 def test_the_echo_calibrates_a_gain(start):
     """Whether it was always off by 10 dB, or is turned on the way."""
-    sounds, louder = room_sounds(), room_sounds()
+    sounds, louder = room_sounds()[:2], room_sounds()[:2]
     louder[1, start:, :16] += 20
     before, after = (parts(weigh(x))[2][400:, 0, OVER_DIFFUSE] / 8 for x in (sounds, louder))
     assert np.abs(after - before).mean() < 0.5
@@ -83,7 +95,7 @@ def test_the_shipped_integers_are_the_trained_weights():
 @pytest.mark.parametrize("spare", [0, 1], ids=["a node each", "with a second loudspeaker"])
 def test_the_tracker_follows_the_model(spare):
     changes = {"talkers": 3 - spare, "nodes": 3, "loudspeakers": 1 + spare}
-    scene = render("meeting", seed=1, seconds=16, t60=0.3, drift_ppm=0, **changes)
+    scene = render("meeting", seed=4, seconds=16, t60=0.3, drift_ppm=0, **changes)
     group = Group([1] * 3, "fixed", None)
     sounds = group.listen(scene.audio)
     found = decide(group, [sounds], sounds.shape[1], None, stream=True).speech[:, :-3]

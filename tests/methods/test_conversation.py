@@ -8,9 +8,10 @@ import pytest
 import soundfile
 
 from benchmarks.bands import stability
-from benchmarks.bands.cases import Case, by_talker, from_events, miscount
+from benchmarks.bands.cases import Case, from_events, miscount
 from benchmarks.bands.stagings import as_case, restage
 from dmvad_embedded import Detector, detect
+from dmvad_embedded.formats.segment import by_talker
 from dmvad_embedded.scenes import render
 from dmvad_embedded.scenes.devices import process
 from tests import podcast
@@ -44,6 +45,21 @@ def hiss(samples, size, seed=0):
 def test_a_conversation_at_a_table(stream):
     assert miscount(plain(stream)) == RIGHT
     assert plain(stream).der < 10
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        pytest.param({"nodes": 2}, id="two share a node"),
+        pytest.param({"nodes": 4, "reach": (1.8, 3), "table": 0}, id="no node is near"),
+        pytest.param({"nodes": 4, "walkers": 1}, id="one walks"),
+        pytest.param({"nodes": 4, "movers": 1}, id="one changes seats"),
+    ],
+)
+def test_talkers_who_have_no_node_of_their_own(changes):
+    marks = room(seconds=80, **changes).detect()
+    assert miscount(marks) == RIGHT
+    assert marks.der < 12
 
 
 @both_modes

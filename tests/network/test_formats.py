@@ -109,6 +109,9 @@ def test_a_state_written_from_the_specification(version, age, kept_age):
         node.load(checked(state[:4] + b"\3" + state[5:-4]))
 
 
+NO_CUES = bytes(8 * 4)  # for each track, the weights of an unknown voice and direction
+
+
 def learned(state):
     """The default method's part of a state, without the two fields that it reads and ignores."""
     version, _, _, neighbours, talkers = struct.unpack_from("<BBHBB", state, 4)
@@ -138,7 +141,7 @@ def test_a_state_of_the_default_method(version):
         aged = b"".join(x + struct.pack("<I", AGE_MAX if any(x) else 0) for x in talkers)
         state = checked(b"DMVN\2" + state[5:14] + aged + state[62:-4])
     saved = node.save()
-    assert saved[:78] == state[:78] and learned(saved) == learned(state)
+    assert saved[:78] == state[:78] and learned(saved) == learned(state) + NO_CUES
     for talker in node.talkers():
         assert struct.pack("<I", talker.label) in learned(saved)
 
@@ -150,7 +153,7 @@ def test_a_state_loads_and_runs_with_other_room(version, neighbours, talkers):
     node = Node(1, 1, Design(neighbours=neighbours, talkers=talkers))
     node.load(state)
     assert {talker.host for talker in node.talkers()} == ({1} if talkers == 1 else {1, 2, 3})
-    assert learned(node.save()) == learned(state)
+    assert learned(node.save()) == learned(state) + NO_CUES
     assert node.save()[10 : 10 + 2 * neighbours] == (state[10:14] + bytes(60))[: 2 * neighbours]
     for _ in range(20):
         node.push(SILENCE)

@@ -61,8 +61,7 @@ def test_any_node_may_stop_and_come_back(site, whole, victim):
         assert (victim in views) == (time == 12)
         assert failures.all_agree(views)
         for view in views.values():
-            # A node that remembers nothing reports speech first, under a label that is merged.
-            assert known <= set(view.hosts) and len(view.hosts) <= len(known) + (time == 12)
+            assert set(view.hosts) == known
             assert {view.root, *view.hosts.values()} <= {node + 1 for node in views}
     before = labels(site.score(whole, 10, 18))
     for marks in (site.score(run, 21), site.score(run, 29, nodes=[victim])):
@@ -80,7 +79,7 @@ def split(request, scene, site):
     return request.param, run, moments, halves
 
 
-def test_a_split_network_works_in_both_halves_and_heals(site, split, request):
+def test_a_split_network_works_in_both_halves_and_heals(site, split):
     start, run, moments, halves = split
     assert len(witnesses(run)) == 2
     assert all(marks.md < 5 for marks in halves)
@@ -89,8 +88,6 @@ def test_a_split_network_works_in_both_halves_and_heals(site, split, request):
     assert all(labels(healed)) and healed.worst_cd > 88
     if start:
         assert labels(healed) == labels(site.score(run, 8, start))
-    else:
-        request.applymarker(known_fault("a half's label for the far talker stays, as a double"))
     assert not healed.extra
 
 

@@ -1,18 +1,22 @@
 """The bands method's features and classifier in float64, with no rounding.
 
-Levels count half decibels. Each stage takes one frame at a time, as the core's does.
+Levels count half decibels. Each stage takes one frame at a time, as the core's does with up to four
+neighbours.
 """
 
 from collections import deque
+from types import SimpleNamespace
 
 import numpy as np
 
-BANDS, VIEW, LEARNING_LAG, YES = 16, 8, 10, 32
+from tests.reference.matching import Recent, Voice
+
+BANDS, DETAILED, LEARNING_LAG, YES = 16, 3, 10, 32
 HALVES = np.repeat(np.eye(2), BANDS // 2, axis=1)
 
 
 def voicing(levels):
-    """(frames, 81) from the front end -> (frames, 16)"""
+    """(frames, 81) from the front end -> (frames, 24): the features, and the lowest bins."""
     standing, past, rows = np.zeros(48), deque([np.zeros(48)] * 3, 3), []
     for frame in levels.astype(float):
         fine = frame[BANDS:-1]
@@ -32,6 +36,7 @@ def voicing(levels):
                 standing @ standing / 2**17,
                 fine[0] - frame[0] + 16,
                 *(now[:32] @ now[lag : lag + 32] / 128 for lag in range(2, 10)),
+                *fine[:8] - frame[:4].mean() + 16,
             ]
         )
         past.append(now)
@@ -43,6 +48,8 @@ class Channel:
 
     def __init__(self):
         self.levels, self.onsets, self.uneventful, self.usual_noise = [], [], 0, None
+        self.frames = deque(maxlen=3)
+        """Newest first."""
 
     def push(self, level):
         age = len(self.levels)
@@ -60,6 +67,7 @@ class Channel:
         self.onsets.append((self.over_echo >= 6) & (self.over_noise > 17))
         self.uneventful = 0 if self.onsets[-1].sum() >= 4 else self.uneventful + 1
         self.levels.append(level)
+        self.frames.appendleft(SimpleNamespace(**vars(self)))
         self.previous = [self.previous[-1], level]
         if len(self.levels) % 16 == 0:
             self.noise = self.noise + np.maximum(np.min(self.levels[-96:], 0) - self.noise, 0) / 2
@@ -93,7 +101,8 @@ class Profile:
         if self:
             errors = np.where(errors > 0, self._upward, 1) * errors.clip(-16, 16)
             memory = min(2 ** np.ceil(np.log2(seen)), self._memory)
-            self.bands = self.bands + errors.sum() / memory + errors / 32
+            per_band = np.clip(2 ** int(seen // BANDS).bit_length(), 4, 64)
+            self.bands = self.bands + errors.sum() / memory + errors / per_band
         else:
             self.bands = self.bands + errors.sum() / seen
         self.cells = seen
@@ -106,7 +115,33 @@ class Neighbour(Channel):
     def __init__(self):
         super().__init__()
         self.diffuse, self.leak = Profile(64), Profile(128, 1 / 8)
-        self.recent = np.zeros(2)
+        self.lag, self._coincidences = 0, np.zeros(5)
+
+    def follow_lag(self, own):
+        """Then `mine` and `theirs` are the newest two frames of the same moment."""
+        if len(own.onsets) > 4 and own.onsets[-3].sum() >= 4:
+            both = np.sum(self.onsets[-5:] & own.onsets[-3], axis=1)
+            counts = self._coincidences = self._coincidences * 127 / 128 + both
+            best = 0 if counts[2] == counts.max() else counts.argmax() - 2
+            if not best or counts[best + 2] > 1.25 * counts[self.lag + 2] + 12:
+                self.lag = best
+        self.mine, self.theirs = own.frames[max(self.lag, 0)], self.frames[max(-self.lag, 0)]
+        self.weights = np.minimum(self.mine.over_noise - 6, self.mine.over_echo + 12).clip(1, 30)
+
+    @property
+    def noisy(self):
+        return np.maximum(12 - self.theirs.over_noise, 0)
+
+    @property
+    def over_leak(self):
+        room = np.clip(8 - self.diffuse.over(self.leak), 0, 32)
+        difference = self.mine.level - self.theirs.level
+        return difference - (self.leak or self.diffuse).bands + self.noisy + room
+
+    @property
+    def means(self):
+        """(2, bands): weights for a mean over each half."""
+        return HALVES * self.weights / (HALVES @ self.weights)[:, None]
 
 
 def _log(count):
@@ -114,20 +149,18 @@ def _log(count):
 
 
 def _neighbour_features(own, other):
-    weights = np.minimum(own.over_noise - 6, own.over_echo + 12).clip(1, 30)
-    totals = HALVES @ weights
-    mean = HALVES * weights / totals[:, None]
-    difference = own.level - other.level
+    mine, theirs, mean, totals = other.mine, other.theirs, other.means, HALVES @ other.weights
+    difference = mine.level - theirs.level
     over = [4 * mean @ (difference - x.bands) * bool(x) for x in (other.diffuse, other.leak)]
     over.append(4 * mean @ (difference - other.signature.bands) * bool(other.signature))
     halves = np.array(
         [
             mean @ difference,
             *over,
-            2 * mean @ (own.over_noise - other.over_noise),
-            4 * mean @ (own.over_echo - other.over_echo),
-            2 * mean @ (own.over_peak - other.over_peak),
-            mean @ other.over_noise,
+            2 * mean @ (mine.over_noise - theirs.over_noise),
+            4 * mean @ (mine.over_echo - theirs.over_echo),
+            2 * mean @ (mine.over_peak - theirs.over_peak),
+            mean @ theirs.over_noise,
         ]
     ).clip(-128, 127)
     other.recent += (halves[[1, 3]] - other.recent[:, None]) @ totals / 1024
@@ -152,13 +185,10 @@ def _band_features(own, others, usual, leak_echo):
     def each(value):
         return np.array([value(x) for x in others])
 
-    difference = own.level - each(lambda x: x.level)
-    noisy = np.maximum(12 - each(lambda x: x.over_noise), 0)
-    room = each(lambda x: [np.clip(8 - x.diffuse.over(x.leak), 0, 32)])
+    difference, noisy = each(lambda x: x.mine.level - x.theirs.level), each(lambda x: x.noisy)
     over_diffuse = difference - each(lambda x: x.diffuse.bands)
     misfit = difference - each(lambda x: (x.signature or x.diffuse).bands)
-    over_leak = difference - each(lambda x: (x.leak or x.diffuse).bands) + noisy + room
-    over_leak = over_leak.min(axis=0, initial=80)
+    over_leak = each(lambda x: x.over_leak).min(axis=0, initial=80)
     echo = leak_echo - 6
     leak_echo[:] = np.maximum(own.level - over_leak, echo)
     return np.transpose(
@@ -176,8 +206,8 @@ def _band_features(own, others, usual, leak_echo):
             3 * over_diffuse.mean(axis=0),
             2 * (misfit + noisy).min(axis=0, initial=16),
             2 * misfit.max(axis=0, initial=-32),
-            2 * np.minimum(own.over_noise - each(lambda x: x.over_noise).max(axis=0), 40),
-            2 * np.minimum(own.over_echo - each(lambda x: x.over_echo).max(axis=0), 40),
+            2 * each(lambda x: x.mine.over_noise - x.theirs.over_noise).min(axis=0, initial=40),
+            2 * each(lambda x: x.mine.over_echo - x.theirs.over_echo).min(axis=0, initial=40),
             4 * np.arange(BANDS) - 30,
         ]
     )
@@ -186,6 +216,19 @@ def _band_features(own, others, usual, leak_echo):
 class Signature:
     def __init__(self, neighbours):
         self.level, self.differences = Profile(256), [Profile(256) for _ in range(neighbours)]
+        self.voice = Voice()
+
+    @property
+    def bands(self):
+        return np.array([x.bands for x in self.differences])
+
+
+class Memory:
+    """What one run of the classifier keeps from frame to frame."""
+
+    def __init__(self, neighbours):
+        self.leak_echo, self.recent = np.zeros(BANDS), np.zeros((neighbours, 2))
+        self.state = np.zeros(48)
 
 
 class View:
@@ -193,29 +236,35 @@ class View:
 
     def __init__(self, neighbours):
         self.own, self.others = Channel(), [Neighbour() for _ in range(neighbours)]
-        self._leak_echo = np.zeros(BANDS)
 
     def push(self, levels):
         own = self.own
         for channel, level in zip([own, *self.others], levels.astype(float), strict=True):
             channel.push(level)
-        for other in self.others if own.levels[1:] else ():
-            other.diffuse.learn(own.level - other.level, own.decays & other.decays)
-            other.leak.learn(own.held(1) - other.held(1), other.onsets[-2])
+        for other in self.others:
+            other.follow_lag(own)
+            mine, theirs, back = other.mine, other.theirs, 1 + max(other.lag, 0)
+            if own.levels[1:]:
+                other.diffuse.learn(mine.level - theirs.level, mine.decays & theirs.decays)
+                difference = own.held(back) - other.held(back - other.lag)
+                other.leak.learn(difference, other.onsets[other.lag - back - 1])
 
-    def weigh(self, signature):
+    def weigh(self, signature, memory):
         """The features of the bands, of the frame but for its voicing, and of the neighbours."""
         own, others, usual = self.own, self.others, signature.level
         for other, difference in zip(others, signature.differences, strict=True):
             other.signature = difference
-        rows = np.clip([_neighbour_features(own, other) for other in others], -128, 127)
+        for other, recent in zip(others, memory.recent, strict=True):
+            other.recent = recent
+        detailed = sorted(others, key=lambda x: (x.means @ x.over_leak).sum())[:DETAILED]
+        rows = np.clip([_neighbour_features(own, other) for other in detailed], -128, 127)
         whole = [
             *(0, _log(len(own.levels)), YES, _log(own.uneventful), 4 * own.onsets[-1].sum()),
             *(own.peak.mean() - own.mean_noise - YES, 2 * own.drift, 8 * len(others), 0, 0),
             *(YES * bool(usual), _log(usual.cells), self.snr(signature)),
             *(4 * own.decays.sum(), rows[:, [3, 11]].mean(), rows[:, [1, 9]].mean()),
         ]
-        bands = _band_features(own, others, usual, self._leak_echo)
+        bands = _band_features(own, others, usual, memory.leak_echo)
         return [np.clip(part, -128, 127) for part in (bands, whole, rows)]
 
     def snr(self, signature):
@@ -227,24 +276,28 @@ class View:
             cells, here = self.own.onsets[-1 - LEARNING_LAG] & bands, self.own.held(LEARNING_LAG)
             signature.level.learn(here, cells)
             for other, difference in zip(self.others, signature.differences, strict=True):
-                difference.learn(here - other.held(LEARNING_LAG), cells)
+                difference.learn(here - other.held(LEARNING_LAG - other.lag), cells)
 
 
-def evidence(bands, speech):
+def evidence(bands, low_bins, speech, tables):
     """(nodes, frames, bands) of two or more nodes, and the frames of the talker to learn."""
-    view, signature, found = View(len(bands) - 1), Signature(len(bands) - 1), []
+    count, found = len(bands) - 1, []
+    view, signature, memory = View(count), Signature(count), Memory(count)
+    recent = Recent(count, tables)
     for frame, levels in enumerate(bands.swapaxes(0, 1)):
         view.push(levels)
-        found.append(view.weigh(signature))
-        if speech[frame - LEARNING_LAG]:
+        recent.push(view, low_bins[frame], {0: signature})
+        found.append([*view.weigh(signature, memory), recent.weigh(0)])
+        if frame >= LEARNING_LAG and speech[frame - LEARNING_LAG]:
             view.teach(signature)
+            signature.voice.learn(*recent.embeddings[frame - LEARNING_LAG])
     return [np.array(part) for part in zip(*found, strict=True)]
 
 
 def parts(records):
     """The core's evidence, in the form in which `evidence` gives it."""
-    bands, frame, neighbours = np.split(records.astype(int), [256, 288], axis=1)
-    return bands.reshape(-1, 16, 16), frame[:, 16:], neighbours.reshape(-1, 8, 32)
+    bands, frame, match, neighbours = np.split(records.astype(int), [256, 288, 320], axis=1)
+    return bands.reshape(-1, 16, 16), frame[:, 16:], neighbours.reshape(-1, DETAILED, 32), match
 
 
 def logistic(x):
@@ -269,10 +322,11 @@ def recur(inputs, tables, state=None):
 
 
 def classify(records, tables, state=None):
-    """The core's evidence and weights as trained -> (frames, 2 lags, 3 answers)."""
-    bands, frame, neighbours = np.split(records / 32, [256, 288], axis=1)
+    """The core's evidence and weights as trained -> (frames, 2 lags, 4 answers)."""
+    bands, frame, neighbours = np.split(records / 32, [256, 320], axis=1)
     units = np.maximum(_layer(tables, "band", bands.reshape(-1, BANDS, 16)), 0)
     pairs = (units[:, 0::2] + units[:, 1::2]).swapaxes(1, 2).reshape(len(records), -1)
     pooled = _layer(tables, "neighbour", neighbours.reshape(len(records), -1, 32)).max(axis=1)
     inputs = np.hstack([pairs.clip(0, 16), pooled.clip(0, 16), frame])
-    return recur(inputs, tables, state).reshape(-1, 2, 3)
+    dense = np.hstack([tables["dense_weights"], tables["match_weights"]])
+    return recur(inputs, {**tables, "dense_weights": dense}, state).reshape(-1, 2, 4)

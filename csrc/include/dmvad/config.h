@@ -21,8 +21,8 @@ extern const dmvad_method_t dmvad_paper_fixed, dmvad_paper_float32;
 /* Enough for `dmvad_node_size` with the default method on any target, as a constant and a multiple
  * of 8. `dmvad export` gives the exact size, for either method. */
 #define DMVAD_BANDS_BYTES(microphones, neighbours, talkers)                                        \
-    (8704 + 1024 * (size_t)(microphones) + 1216 * (size_t)((neighbours) < 8 ? (neighbours) : 8) +  \
-     64 * (size_t)(neighbours) + 208 * (size_t)(talkers))
+    (9216 + 1024 * (size_t)(microphones) + 1408 * (size_t)((neighbours) < 8 ? (neighbours) : 8) +  \
+     64 * (size_t)(neighbours) + 224 * (size_t)(talkers))
 
 typedef struct {
     const dmvad_method_t *method;

@@ -49,7 +49,7 @@ static dmvad_listener_t *listener_of(dmvad_group_t *group, int node) {
 /* NULL if the node is none. */
 static dmvad_array_t *array_of(dmvad_group_t *group, int node) {
     dmvad_listener_t *listener = listener_of(group, node);
-    if (dmvad_listener_tracker(listener)->slot_count == DMVAD_SLOTS)
+    if (!dmvad_tracker_is_array(dmvad_listener_tracker(listener)))
         return NULL;
     size_t size = dmvad_listener_size(group->talkers, DMVAD_ARRAY_SLOTS);
     return (dmvad_array_t *)(void *)((uint8_t *)listener + size);
@@ -70,6 +70,7 @@ void dmvad_group_init(dmvad_group_t *group, dmvad_classify_t *classify, const dm
     group->nodes = nodes;
     group->talkers = talkers;
     group->arrays = arrays;
+    group->selecting = nodes > DMVAD_VIEW + 1;
     for (int node = 0; node < nodes; node++) {
         dmvad_listener_t *listener = listener_of(group, node);
         dmvad_listener_init(listener, classify, (uint16_t)(node + 1), talkers, DMVAD_SLOTS,
@@ -83,6 +84,12 @@ void dmvad_group_add_array(dmvad_group_t *group, int node, dmvad_attribute_t *at
                            const dmvad_attribution_model_t *model, int pairs) {
     dmvad_listener_tracker(listener_of(group, node))->slot_count = DMVAD_ARRAY_SLOTS;
     dmvad_array_init(array_of(group, node), attribute, model, pairs);
+}
+
+void dmvad_group_link(dmvad_group_t *group, int node, const uint16_t ids[DMVAD_VIEW]) {
+    group->selecting = false;
+    FOR_VIEW (v)
+        dmvad_listener_meet(listener_of(group, node), v, ids[v]);
 }
 
 static void select_neighbours(dmvad_group_t *group) {
@@ -113,12 +120,25 @@ static const dmvad_sound_t *sound_at(const uint8_t *record) {
     return (const dmvad_sound_t *)record;
 }
 
-void dmvad_group_step(dmvad_group_t *group, const uint8_t *records, ptrdiff_t stride,
-                      bool settled) {
+static void trace(const dmvad_listener_t *listener, dmvad_trace_t *out) {
+    dmvad_tracker_t *tracker = dmvad_listener_tracker(listener);
+    for (int i = 0; i < DMVAD_SLOTS; i++) {
+        const dmvad_talker_track_t *track = dmvad_slot_track(tracker, &tracker->slots[i]);
+        out->labels[i] = track ? track->label : 0;
+    }
+    out->running = listener->running;
+}
+
+void dmvad_group_step(dmvad_group_t *group, const uint8_t *records, ptrdiff_t stride, bool settled,
+                      dmvad_trace_t *traces, int traced) {
     dmvad_channel_t *channels = channels_of(group);
-    for (int node = 0; node < group->nodes; node++)
+    for (int node = 0; node < group->nodes; node++) {
+        bool reopened = channels[node].reopened;
         dmvad_channel_push(&channels[node], sound_at(records + node * stride)->bands);
-    if (!settled && group->nodes > DMVAD_VIEW + 1 && group->frame % DMVAD_SELECTION_PERIOD == 0)
+        if (settled) /* going back to before a mute is not the opening of a gate */
+            channels[node].reopened = reopened;
+    }
+    if (!settled && group->selecting && group->frame % DMVAD_SELECTION_PERIOD == 0)
         select_neighbours(group);
 
     dmvad_entry_t *in_turn = &dmvad_group_entries(group)[group->frame % (uint32_t)group->talkers];
@@ -128,8 +148,12 @@ void dmvad_group_step(dmvad_group_t *group, const uint8_t *records, ptrdiff_t st
     for (int node = 0; node < group->nodes; node++) {
         dmvad_listener_t *listener = listener_of(group, node);
         roster = roster_of(group, roster.capacity);
-        dmvad_scope_t scope = {
-            group->frame, {&channels[node], {NULL}}, &roster, group->model, settled};
+        dmvad_scope_t scope = {.frame = group->frame,
+                               .view.own = &channels[node],
+                               .roster = &roster,
+                               .model = group->model,
+                               .settled = settled,
+                               .evidence = node < traced ? traces[node].evidence : NULL};
         FOR_VIEW (v) {
             int other = dmvad_listener_tracker(listener)->neighbours[v] - 1;
             if (other >= 0 && !sound_at(records + other * stride)->absent)
@@ -141,6 +165,8 @@ void dmvad_group_step(dmvad_group_t *group, const uint8_t *records, ptrdiff_t st
             dmvad_array_step(array, listener, &scope, sound, (const dmvad_phases_t *)(sound + 1));
         else
             dmvad_listener_step(listener, &scope, sound);
+        if (node < traced)
+            trace(listener, &traces[node]);
     }
     group->frame++;
 }
@@ -196,8 +222,8 @@ void dmvad_group_write(dmvad_group_t *group, dmvad_writer_t *writer) {
     }
     for (int node = 0; node < group->nodes; node++)
         dmvad_listener_write(listener_of(group, node), writer);
-    for (int node = 0; group->arrays && node < group->nodes; node++)
-        dmvad_directions_write(listener_of(group, node), writer);
+    for (int node = 0; node < group->nodes; node++)
+        dmvad_cues_write(listener_of(group, node), writer);
 }
 
 static bool read_all(dmvad_group_t *group, const uint8_t *saved, size_t length, bool keep) {
@@ -217,7 +243,7 @@ static bool read_all(dmvad_group_t *group, const uint8_t *saved, size_t length, 
     for (int node = 0; node < group->nodes; node++)
         sound &= dmvad_listener_read(listener_of(group, node), &reader, group->nodes, keep);
     for (int node = 0; reader.position < length && node < group->nodes; node++)
-        sound &= dmvad_directions_read(listener_of(group, node), &reader, keep);
+        sound &= dmvad_cues_read(listener_of(group, node), &reader, keep);
     return sound && reader.position == length;
 }
 

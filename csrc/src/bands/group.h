@@ -15,6 +15,7 @@ typedef struct {
     uint32_t frame; /* the next one */
     int nodes, talkers;
     bool arrays;     /* whether there is room for them */
+    bool selecting;  /* whether the nodes choose their neighbours */
     uint64_t rest[]; /* the roster's entries, the channels, the selection, and each node's part */
 } dmvad_group_t;
 
@@ -27,10 +28,21 @@ void dmvad_group_init(dmvad_group_t *group, dmvad_classify_t *classify, const dm
 void dmvad_group_add_array(dmvad_group_t *group, int node, dmvad_attribute_t *attribute,
                            const dmvad_attribution_model_t *model, int pairs);
 
+/* Give a node these ids as its view, or 0 for none, before the first step. This ends selection. */
+void dmvad_group_link(dmvad_group_t *group, int node, const uint16_t ids[DMVAD_VIEW]);
+
+/* What a node's classifier was given in one frame, for training. */
+typedef struct {
+    uint32_t labels[DMVAD_SLOTS]; /* of each slot's track, or 0 */
+    uint32_t running;             /* a bit for each slot that has evidence */
+    dmvad_evidence_t evidence[DMVAD_SLOTS];
+} dmvad_trace_t;
+
 /* Take a frame; node i's record is at `records + i * stride`. It is a dmvad_sound_t, and in a group
  * with arrays a dmvad_phases_t follows. `settled` is for hearing such sounds again: only the
- * talkers on the roster are tracked. */
-void dmvad_group_step(dmvad_group_t *group, const uint8_t *records, ptrdiff_t stride, bool settled);
+ * talkers on the roster are tracked. The first `traced` nodes write their `traces`. */
+void dmvad_group_step(dmvad_group_t *group, const uint8_t *records, ptrdiff_t stride, bool settled,
+                      dmvad_trace_t *traces, int traced);
 
 dmvad_entry_t *dmvad_group_entries(dmvad_group_t *group);
 

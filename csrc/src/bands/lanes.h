@@ -56,8 +56,8 @@ DMVAD_INLINE lanes_t lanes_shift_up(lanes_t x, int bits) {
     return x << bits & ~(((1u << bits) - 1) << 16);
 }
 
-DMVAD_INLINE lanes_t lanes_times(lanes_t x, int16_t factor) {
-    return lanes_of(lanes_get(x, 0) * factor, lanes_get(x, 1) * factor);
+DMVAD_INLINE lanes_t lanes_multiply(lanes_t a, lanes_t b) {
+    return lanes_of(lanes_get(a, 0) * lanes_get(b, 0), lanes_get(a, 1) * lanes_get(b, 1));
 }
 
 /* `sum` plus the products of the lanes. */
@@ -74,6 +74,17 @@ DMVAD_INLINE lanes_t lanes_saturate8(lanes_t x) {
     return x;
 }
 
+/* Note which lanes of `x` are negative. Call it for all bands in turn, from `marks` of 0. */
+DMVAD_INLINE lanes_t lanes_mark(lanes_t marks, lanes_t x, int band) {
+    (void)band;
+    return marks >> 2 | (x & 0x80008000);
+}
+
+/* Then this gives a bit for each band. */
+DMVAD_INLINE uint16_t lanes_marked(lanes_t marks) {
+    return (uint16_t)(marks >> 1 | marks >> 16);
+}
+
 #else
 
 #define LANES 1
@@ -85,6 +96,14 @@ DMVAD_INLINE lanes_t lanes_add(lanes_t a, lanes_t b) {
 
 DMVAD_INLINE lanes_t lanes_sub(lanes_t a, lanes_t b) {
     return (lanes_t)(a - b);
+}
+
+DMVAD_INLINE lanes_t lanes_mark(lanes_t marks, lanes_t x, int band) {
+    return (lanes_t)(marks | (x >> 15 & dmvad_band_bits[band]));
+}
+
+DMVAD_INLINE uint16_t lanes_marked(lanes_t marks) {
+    return (uint16_t)marks;
 }
 
 DMVAD_INLINE lanes_t lanes_min(lanes_t a, lanes_t b) {
@@ -112,8 +131,8 @@ DMVAD_INLINE lanes_t lanes_shift_up(lanes_t x, int bits) {
     return (lanes_t)(x * (1 << bits));
 }
 
-DMVAD_INLINE lanes_t lanes_times(lanes_t x, int16_t factor) {
-    return (lanes_t)(x * factor);
+DMVAD_INLINE lanes_t lanes_multiply(lanes_t a, lanes_t b) {
+    return (lanes_t)(a * b);
 }
 
 DMVAD_INLINE int32_t lanes_dot(lanes_t a, lanes_t b, int32_t sum) {
@@ -150,11 +169,6 @@ DMVAD_INLINE int32_t dmvad_dot8(const int16_t *a, const int16_t *b) {
     FOR_LANES(i, 8) sum = lanes_dot(lanes_load(a + i), lanes_load(b + i), sum);
     return sum;
 #endif
-}
-
-/* -1 where `x` is negative, and otherwise 0. */
-DMVAD_INLINE lanes_t lanes_negative(lanes_t x) {
-    return lanes_shift_down(x, 15);
 }
 
 /* To within +-`most`. */

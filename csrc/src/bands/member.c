@@ -4,6 +4,7 @@
 #include "bands/saved.h"
 #include "bands/sound_gate.h"
 #include "bands/tracker/tracker.h"
+#include "dsp/target.h"
 
 /* In frames. */
 #define WAITING DMVAD_MEMBER_WAITING
@@ -143,6 +144,7 @@ void dmvad_member_overhear(void *state, const dmvad_overheard_t *heard) {
     }
     if (share && heard->awaited) {
         uint8_t *bands = peer->bands[post(&peer->inbox, heard->frame)];
+        DMVAD_UNROLL_SCALAR
         FOR_BANDS (b)
             bands[b] = share[b];
     }
@@ -170,7 +172,7 @@ static void advance_peer(peer_t *peer, uint32_t frame, const dmvad_channel_t *ow
         /* It would have woken for a sound, so it still hears its noise. */
         uint8_t bands[DMVAD_BANDS];
         FOR_BANDS (b)
-            bands[b] = (uint8_t)dmvad_max(channel->level[b], 1);
+            bands[b] = (uint8_t)dmvad_max(dmvad_channel_at(channel, 0)->level[b], 1);
         dmvad_channel_push(channel, bands);
     } else {
         dmvad_channel_guess(channel, own);
@@ -223,8 +225,7 @@ void dmvad_member_decide(void *state, const dmvad_context_t *context, dmvad_step
 
 static void write_all(const dmvad_listener_t *listener, dmvad_writer_t *writer) {
     dmvad_listener_write(listener, writer);
-    if (dmvad_listener_tracker(listener)->slot_count == DMVAD_ARRAY_SLOTS)
-        dmvad_directions_write(listener, writer);
+    dmvad_cues_write(listener, writer);
 }
 
 size_t dmvad_member_save(const void *state, uint8_t *out, size_t capacity) {
@@ -238,7 +239,7 @@ size_t dmvad_member_save(const void *state, uint8_t *out, size_t capacity) {
 static bool read_all(dmvad_listener_t *listener, const uint8_t *saved, size_t length, bool keep) {
     dmvad_reader_t reader = {saved, length, 0};
     return dmvad_listener_read(listener, &reader, UINT16_MAX, keep) &&
-           (reader.position == length || dmvad_directions_read(listener, &reader, keep)) &&
+           (reader.position == length || dmvad_cues_read(listener, &reader, keep)) &&
            reader.position == length;
 }
 

@@ -21,7 +21,7 @@ bool dmvad_member_hears_sound(void *state, const int16_t *pcm, bool asleep);
 void dmvad_member_overhear(void *state, const dmvad_overheard_t *heard);
 bool dmvad_member_ready(const void *state, uint32_t frame);
 /* `step` is dmvad_listener_step, or an array's. */
-typedef void dmvad_step_t(dmvad_listener_t *listener, const dmvad_scope_t *scope,
+typedef void dmvad_step_t(dmvad_listener_t *listener, dmvad_scope_t *scope,
                           const dmvad_sound_t *sound);
 void dmvad_member_decide(void *state, const dmvad_context_t *context, dmvad_step_t *step);
 size_t dmvad_member_save(const void *state, uint8_t *out, size_t capacity);

@@ -90,24 +90,41 @@ bool dmvad_listener_read(dmvad_listener_t *listener, dmvad_reader_t *reader, int
     return sound;
 }
 
-void dmvad_directions_write(const dmvad_listener_t *listener, dmvad_writer_t *writer) {
+static void write_mean(const int16_t *values, int count, uint16_t weight, dmvad_writer_t *writer) {
+    dmvad_write_u16(writer, weight);
+    for (int i = 0; weight && i < count; i++)
+        dmvad_write_u16(writer, (uint16_t)values[i]);
+}
+
+/* Returns the weight. */
+static uint16_t read_mean(int16_t *values, int count, dmvad_reader_t *reader) {
+    uint16_t weight = dmvad_read_u16(reader);
+    for (int i = 0; i < count; i++)
+        values[i] = weight ? (int16_t)dmvad_read_u16(reader) : 0;
+    return weight;
+}
+
+void dmvad_cues_write(const dmvad_listener_t *listener, dmvad_writer_t *writer) {
     FOR_TRACKS (track, dmvad_listener_tracker(listener)) {
-        dmvad_write_u8(writer, track->direction.frames);
-        for (int pair = 0; pair < DMVAD_PAIRS; pair++)
-            dmvad_write_u16(writer, (uint16_t)track->direction.delays[pair]);
+        const dmvad_voice_t *voice = &track->signature.voice;
+        write_mean(voice->mean, DMVAD_VOICE_AXES, voice->weight, writer);
+        write_mean(track->direction.delays, DMVAD_PAIRS, track->direction.frames, writer);
     }
 }
 
-bool dmvad_directions_read(dmvad_listener_t *listener, dmvad_reader_t *reader, bool keep) {
+bool dmvad_cues_read(dmvad_listener_t *listener, dmvad_reader_t *reader, bool keep) {
     bool sound = true;
     FOR_TRACKS (track, dmvad_listener_tracker(listener)) {
-        dmvad_direction_t direction = {.frames = dmvad_read_u8(reader)};
-        for (int pair = 0; pair < DMVAD_PAIRS; pair++) {
-            direction.delays[pair] = (int16_t)dmvad_read_u16(reader);
+        dmvad_voice_t voice;
+        dmvad_direction_t direction;
+        voice.weight = read_mean(voice.mean, DMVAD_VOICE_AXES, reader);
+        direction.frames = (uint8_t)read_mean(direction.delays, DMVAD_PAIRS, reader);
+        for (int pair = 0; pair < DMVAD_PAIRS; pair++)
             sound &= dmvad_abs(direction.delays[pair]) <= DMVAD_MAX_DELAY;
-        }
-        if (keep && track->label)
+        if (keep && track->label) {
+            track->signature.voice = voice;
             track->direction = direction;
+        }
     }
     return sound;
 }

@@ -12,8 +12,8 @@ void dmvad_listener_write(const dmvad_listener_t *listener, dmvad_writer_t *writ
 bool dmvad_listener_read(dmvad_listener_t *listener, dmvad_reader_t *reader, int highest_id,
                          bool keep);
 
-/* An array's directions. They follow all else, since version 1 has none. */
-void dmvad_directions_write(const dmvad_listener_t *listener, dmvad_writer_t *writer);
-bool dmvad_directions_read(dmvad_listener_t *listener, dmvad_reader_t *reader, bool keep);
+/* The voices, and an array's directions. They follow all else, since version 1 has none. */
+void dmvad_cues_write(const dmvad_listener_t *listener, dmvad_writer_t *writer);
+bool dmvad_cues_read(dmvad_listener_t *listener, dmvad_reader_t *reader, bool keep);
 
 #endif

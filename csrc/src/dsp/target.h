@@ -83,8 +83,9 @@ typedef uint32_t dmvad_word_t;
 #define DMVAD_SSE2 0
 #endif
 
-/* A compiler vectorises a loop more surely than what it has been told to unroll. */
-#if DMVAD_SSE2 || DMVAD_NEON
+/* A compiler vectorises a loop more surely than what it has been told to unroll. RISC-V's code is
+ * the largest, and its branches are cheap. */
+#if DMVAD_SSE2 || DMVAD_NEON || defined(__riscv)
 #define DMVAD_UNROLL_SCALAR
 #else
 #define DMVAD_UNROLL_SCALAR DMVAD_UNROLL

@@ -86,7 +86,7 @@ void dmvad_gossip_follow(dmvad_gossip_t *gossip, uint32_t frame) {
         dmvad_flood_t *flood = &gossip->floods[i];
         bool replaced = entry->label != flood->label;
         if ((replaced || entry->retired) && flood->label && !flood->retired)
-            note_retirement(gossip, flood, replaced ? 0 : entry->heir);
+            note_retirement(gossip, flood, replaced ? 0 : entry->merged_into);
         if (entry->host != gossip->id || !dmvad_entry_is_live(entry))
             continue;
 

@@ -60,6 +60,6 @@ void dmvad_entry_claim(dmvad_entry_t *entry, uint16_t host, uint8_t quality) {
 }
 
 void dmvad_entry_retire(dmvad_entry_t *entry, uint32_t merged_into) {
-    entry->heir = merged_into;
+    entry->merged_into = merged_into;
     entry->retired = true;
 }

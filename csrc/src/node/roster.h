@@ -14,18 +14,18 @@
 #define DMVAD_AGE_MAX 0x40000000u
 
 typedef struct {
-    uint64_t activity;   /* bit i is the decision for frame `frame - i` */
-    uint32_t frame;      /* the newest decided frame */
-    uint32_t label;      /* network-wide and for life; 0 marks a free entry */
-    uint32_t heir;       /* once retired: the label that this talker turned out to be, or 0 */
-    uint32_t born;       /* the frame of birth, at most DMVAD_AGE_MAX ago */
-    uint32_t spoke;      /* the last frame with speech, or the frame of birth */
-    uint16_t host;       /* the id of the deciding node */
-    uint8_t term;        /* counts changes of host: the later claim wins */
-    uint8_t quality;     /* how well the host hears the talker; more is better */
-    uint8_t probability; /* of speech in `frame`, in 255ths; away from the host, 0 or 255 */
-    bool orphan;         /* the host is lost, so another node may claim the talker */
-    bool retired;        /* merged or stale; kept for a while so that the news spreads */
+    uint64_t activity;    /* bit i is the decision for frame `frame - i` */
+    uint32_t frame;       /* the newest decided frame */
+    uint32_t label;       /* network-wide and for life; 0 marks a free entry */
+    uint32_t merged_into; /* once retired: the label that this talker turned out to be, or 0 */
+    uint32_t born;        /* the frame of birth, at most DMVAD_AGE_MAX ago */
+    uint32_t spoke;       /* the last frame with speech, or the frame of birth */
+    uint16_t host;        /* the id of the deciding node */
+    uint8_t term;         /* counts changes of host: the later claim wins */
+    uint8_t quality;      /* how well the host hears the talker; more is better */
+    uint8_t probability;  /* of speech in `frame`, in 255ths; away from the host, 0 or 255 */
+    bool orphan;          /* the host is lost, so another node may claim the talker */
+    bool retired;         /* merged or stale; kept for a while so that the news spreads */
 } dmvad_entry_t;
 
 typedef struct {

@@ -14,6 +14,7 @@ from dmvad_embedded.methods.bands.group import (
     SHORT_LAG,
     Group,
     Track,
+    any_absent,
     mark_absent,
     prolong,
 )
@@ -22,6 +23,7 @@ from dmvad_embedded.methods.contract import HOP, Activity, Arith, Audio
 _STRETCH = 3750  # frames heard at a time: two minutes, in which few people move
 _RUN_UP = 96  # frames that a second hearing starts early, to settle its trackers
 _LEARNED = 200  # frames of speech, after which a talker is known about as well as ever
+_RANKED = 15  # frames over which talkers' probabilities are compared
 _EVEN = 128  # a probability of one half
 
 
@@ -87,8 +89,8 @@ def accumulate(
         if len(track.reports):
             found.records[track.label].confirmed = bool(track.reports["confirmed"][-1])
     for track in sorted(tracks, key=lambda track: track.end):
-        if track.heir:
-            found.merge(track.label, track.heir)
+        if track.merged_into:
+            found.merge(track.label, track.merged_into)
     found.note_hearing(group.hearing())
     return tracks
 
@@ -110,9 +112,20 @@ def _unsettled(found: Accumulator, first: int, steps: int) -> int:
 
 def _revisit(group: Group, run_up: Sounds, sounds: Sounds, first: int, found: Accumulator) -> None:
     """Decide again with what is known now."""
+    absent = np.flatnonzero(any_absent(sounds)) + first
+    records = list(found.records.values())
+    for record in records:
+        record.grow(first + sounds.shape[1])
+    speaking = np.maximum(sum(x.speech[absent].astype(int) for x in records), 1)
     group.run(run_up, settled=True)
     for track in group.run(sounds, settled=True):
         _enter(track, first, found, stream=False)
+    # A node that stands in for absent ones reports its speech for each of their talkers. So there
+    # the first hearing says how many speak, and the second says who.
+    if len(absent):
+        means = [np.convolve(x.probability, np.ones(_RANKED), "same")[absent] for x in records]
+        for record, rank in zip(records, np.negative(means).argsort(0).argsort(0), strict=True):
+            record.speech[absent] &= rank < speaking
 
 
 def _doubts(activity: Activity, speakers: int | None) -> Iterator[str]:

@@ -21,7 +21,7 @@ SHORT_LAG, LONG_LAG = _bands.SHORT_LAG, _bands.LONG_LAG
 REPORT = np.dtype(
     [
         ("label", "u4"),
-        ("heir", "u4"),
+        ("merged_into", "u4"),
         ("live", "?"),
         ("confirmed", "?"),
         ("speech", "?"),
@@ -29,6 +29,14 @@ REPORT = np.dtype(
         ("long_lag", "u1"),
     ]
 )
+TRACE = np.dtype(
+    [
+        ("labels", "u4", _bands.SLOTS),
+        ("running", "u4"),
+        ("evidence", "i1", (_bands.SLOTS, _bands.EVIDENCE_SIZE)),
+    ]
+)
+"""The core's dmvad_trace_t."""
 _MIN_ROOM, _SPARE_ROOM, _MAX_ROOM = 8, 4, 255
 
 
@@ -40,7 +48,7 @@ class Track:
     first: int
     """The step of the first report."""
     reports: NDArray[np.void]
-    heir: int | None
+    merged_into: int | None
     """If the talker left the roster after these reports: whom they turned out to be, or 0."""
 
     @property
@@ -73,15 +81,28 @@ class Group:
         """Take each node's next whole frames of PCM."""
         return self._front_end.listen(nodes)
 
-    def run(self, sounds: Sounds, settled: bool = False) -> list[Track]:
+    def link(self, links: Sequence[Sequence[int]]) -> list[int]:
+        """Let only these pairs of nodes see each other. Returns each node's count of neighbours."""
+        views = [
+            [a + b - node + 1 for a, b in links if node in (a, b)] for node in range(self.nodes)
+        ]
+        for node, view in enumerate(views):
+            self._core.link(node, np.array(view + [0] * _bands.VIEW, np.uint16))
+        return [len(view) for view in views]
+
+    def run(
+        self, sounds: Sounds, settled: bool = False, traces: NDArray[np.void] | None = None
+    ) -> list[Track]:
         """Take a step per frame.
 
-        `settled` is for hearing such sounds again, with the roster as it is.
+        `settled` is for hearing such sounds again, with the roster as it is. `traces` is
+        (frames, nodes) of TRACE, and gets what the classifiers of the first nodes were given.
         """
         reports = np.empty((sounds.shape[1], self._room), REPORT)
         if not len(reports):
             return []
-        self._core.run(np.ascontiguousarray(sounds), settled, reports.view(np.uint8))
+        raw = None if traces is None else traces.view(np.uint8)
+        self._core.run(np.ascontiguousarray(sounds), settled, reports.view(np.uint8), raw)
         labels = np.vstack([self._live, reports["label"] * reports["live"]])
         self._live = labels[-1].copy()
         places = np.flatnonzero(labels.any(axis=0))
@@ -124,6 +145,11 @@ def mark_absent(sounds: Sounds, first: int, absences: Sequence[Absence]) -> None
         absent[:, _bands.BANDS] = 1
 
 
+def any_absent(sounds: Sounds) -> NDArray[np.bool_]:
+    """Per frame: whether some node does not record."""
+    return np.asarray(sounds[..., _bands.BANDS].any(axis=0))
+
+
 def prolong(sounds: Sounds, frames: int) -> Sounds:
     """Hold the last sound, to draw out the decisions that lag behind it."""
     return np.pad(sounds, ((0, 0), (0, frames), (0, 0)), "edge")
@@ -134,7 +160,9 @@ def _tracks(labels: NDArray[np.uint32], reports: NDArray[np.void]) -> Iterator[T
     ends = [*np.flatnonzero(np.diff(labels)).tolist(), len(reports)]
     for first, end in zip([0, *ends], ends, strict=False):
         if label := int(labels[end]):
-            heir = None
+            merged_into = None
             if end < len(reports):
-                heir = int(reports["heir"][end]) if reports["label"][end] == label else 0
-            yield Track(label, first, reports[first:end], heir)
+                merged_into = (
+                    int(reports["merged_into"][end]) if reports["label"][end] == label else 0
+                )
+            yield Track(label, first, reports[first:end], merged_into)

@@ -80,15 +80,46 @@ static void follow_dominant(dmvad_array_t *array, dmvad_tracker_t *tracker,
         track->direction = (dmvad_direction_t){{0}, 0};
 }
 
-void dmvad_array_step(dmvad_array_t *array, dmvad_listener_t *listener, const dmvad_scope_t *scope,
+/* Each slot's answers. `talker` is told by direction, and `novel` is the near speech that is left.
+ */
+static void attribute(dmvad_array_t *array, const dmvad_tracker_t *tracker,
+                      const dmvad_shares_t *shares, const dmvad_direction_t *const *directions,
+                      const dmvad_answers_t *heard, dmvad_answers_t *answers) {
+    const dmvad_answer_t *soon = &heard->at[DMVAD_SHORT], *late = &heard->at[DMVAD_LONG];
+    const uint8_t any[] = {soon->any, late->any};
+    for (int i = 0; i < DMVAD_ARRAY_SLOTS; i++) {
+        int index = tracker->slots[i].track - 1;
+        uint8_t talker[DMVAD_LOOK_AHEADS] = {soon->near, late->near};
+        if (index >= 0 && directions[index] && dmvad_tracker_runs(tracker, i)) {
+            int8_t features[DMVAD_SHARE_FEATURES];
+            dmvad_shares_weigh(shares, index, any, features);
+            array->attribute(array->model, features, &array->memories[index], talker);
+        } else if (shares->rivals >= 0 && (index < 0 || !tracker->tracks[index].direction.frames)) {
+            talker[DMVAD_SHORT] = talker[DMVAD_LONG] = 0;
+        }
+        answers[i] = *heard;
+        for (int k = 0; k < DMVAD_LOOK_AHEADS; k++) {
+            dmvad_answer_t *answer = &answers[i].at[k];
+            answer->talker = talker[k];
+            answer->novel =
+                (uint8_t)dmvad_max(answer->near - tracker->slots[i].hosted * talker[k], 0);
+        }
+    }
+}
+
+void dmvad_array_step(dmvad_array_t *array, dmvad_listener_t *listener, dmvad_scope_t *scope,
                       const dmvad_sound_t *sound, const dmvad_phases_t *phases) {
     dmvad_tracker_t *tracker = dmvad_listener_tracker(listener);
     if (!dmvad_listener_prepare(listener, scope, sound))
         return;
     dmvad_answers_t heard, answers[DMVAD_ARRAY_SLOTS];
-    dmvad_listener_classify(listener, scope, sound, 0, &array->anybody, &heard);
-    if (tracker->near >= DMVAD_TEACHING)
+    dmvad_matches_t matches = {.signatures = {&array->anybody}};
+    dmvad_matching_push(&listener->recent, &scope->model->voice, &scope->view, sound, &matches);
+    dmvad_listener_classify(listener, scope, sound, 0, &matches, 0, &heard);
+    if (tracker->near >= DMVAD_TEACHING) {
         dmvad_signature_learn(&array->anybody, &scope->view, UINT16_MAX);
+        dmvad_voice_learn(&array->anybody.voice, scope->voice);
+    }
 
     const dmvad_direction_t *directions[DMVAD_DIRECTIONS], before = array->gcc.dominant;
     for (int i = 0; i < DMVAD_TRACKS; i++)
@@ -98,21 +129,7 @@ void dmvad_array_step(dmvad_array_t *array, dmvad_listener_t *listener, const dm
     dmvad_shares_deal(&shares, phases, &array->gcc, directions, array->pairs);
     follow_dominant(array, tracker, scope, &shares, &before, &heard.at[DMVAD_SHORT]);
 
-    uint8_t any[] = {heard.at[DMVAD_SHORT].any, heard.at[DMVAD_LONG].any};
-    for (int i = 0; i < DMVAD_ARRAY_SLOTS; i++) {
-        int index = tracker->slots[i].track - 1;
-        uint8_t talker[DMVAD_LOOK_AHEADS] = {heard.at[DMVAD_SHORT].near, heard.at[DMVAD_LONG].near};
-        if (index >= 0 && directions[index] && dmvad_tracker_runs(tracker, i)) {
-            int8_t features[DMVAD_SHARE_FEATURES];
-            dmvad_shares_weigh(&shares, index, any, features);
-            array->attribute(array->model, features, &array->memories[index], talker);
-        } else if (shares.rivals >= 0 && (index < 0 || !tracker->tracks[index].direction.frames)) {
-            talker[DMVAD_SHORT] = talker[DMVAD_LONG] = 0;
-        }
-        answers[i] = heard;
-        answers[i].at[DMVAD_SHORT].talker = talker[DMVAD_SHORT];
-        answers[i].at[DMVAD_LONG].talker = talker[DMVAD_LONG];
-    }
+    attribute(array, tracker, &shares, directions, &heard, answers);
     dmvad_tracker_step(tracker, scope, answers);
 
     /* Speech is near whoever speaks, so only its direction can make a talker sure. */

@@ -28,7 +28,7 @@ void dmvad_array_init(dmvad_array_t *array, dmvad_attribute_t *attribute,
                       const dmvad_attribution_model_t *model, int pairs);
 
 /* In place of dmvad_listener_step. */
-void dmvad_array_step(dmvad_array_t *array, dmvad_listener_t *listener, const dmvad_scope_t *scope,
+void dmvad_array_step(dmvad_array_t *array, dmvad_listener_t *listener, dmvad_scope_t *scope,
                       const dmvad_sound_t *sound, const dmvad_phases_t *phases);
 
 #endif

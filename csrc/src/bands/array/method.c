@@ -40,8 +40,7 @@ static size_t array_listen(void *state, uint32_t frame, const int16_t *pcm, uint
     return dmvad_member_listen(state, frame, &levels, share);
 }
 
-static void step(dmvad_listener_t *listener, const dmvad_scope_t *scope,
-                 const dmvad_sound_t *sound) {
+static void step(dmvad_listener_t *listener, dmvad_scope_t *scope, const dmvad_sound_t *sound) {
     array_part_t *part = part_of(listener);
     dmvad_array_step(&part->array, listener, scope, sound,
                      &part->waiting[scope->frame % DMVAD_MEMBER_WAITING]);

@@ -77,7 +77,7 @@ void dmvad_shares_weigh(const dmvad_shares_t *shares, int direction, const uint8
         sums[DMVAD_BEST_MISMATCH] += best;
         sums[DMVAD_SHARP_ONSETS] += sharp;
         sums[DMVAD_FITTING] += shares->mismatch[direction][i] < FITTING_MISMATCH;
-        sums[DMVAD_MOST_OVER_NOISE] = dmvad_max(sums[DMVAD_MOST_OVER_NOISE], onset->over_noise);
+        sums[DMVAD_MAX_OVER_NOISE] = dmvad_max(sums[DMVAD_MAX_OVER_NOISE], onset->over_noise);
         if (shares->winner[i] != direction) {
             range[DMVAD_PLAINLY_LOST] += plain;
             continue;
@@ -98,7 +98,7 @@ void dmvad_shares_weigh(const dmvad_shares_t *shares, int direction, const uint8
     for (int i = 0; i <= DMVAD_FITTING; i++)
         features[i] = logarithm(sums[i]);
     features[DMVAD_WON_OVER_NOISE] = (int8_t)(sums[DMVAD_WON_OVER_NOISE] >> 1);
-    features[DMVAD_MOST_OVER_NOISE] = (int8_t)(sums[DMVAD_MOST_OVER_NOISE] >> 1);
+    features[DMVAD_MAX_OVER_NOISE] = (int8_t)(sums[DMVAD_MAX_OVER_NOISE] >> 1);
 
     const dmvad_direction_t *own = shares->directions[direction],
                             *dominant = &shares->gcc->dominant;

@@ -22,7 +22,7 @@ enum {
     DMVAD_SHARP_WON, /* of those that stand far over the echo */
     DMVAD_SHARP_ONSETS,
     DMVAD_WON_OVER_NOISE, /* the most, of those plainly won */
-    DMVAD_MOST_OVER_NOISE,
+    DMVAD_MAX_OVER_NOISE,
     DMVAD_FITTING,   /* whether won or not */
     DMVAD_ANY_SHORT, /* the classifier's answers */
     DMVAD_ANY_LONG,

@@ -26,10 +26,11 @@ static uint16_t count_up(uint16_t count) {
 static void begin(dmvad_channel_t *channel, const uint8_t *level) {
     /* After a long digital silence the first sound has most likely opened a gate. */
     int margin = channel->uneventful > SETTLING_FRAMES ? FIRST_PEAK : 0;
+    dmvad_bands_t *before = &channel->frames[channel->newest_frame];
     FOR_BANDS (b) {
-        channel->level[b] = (int16_t)dmvad_max(level[b] - margin, 0);
-        channel->over_echo[b] = 0;
-        channel->noise[b] = (int16_t)(channel->level[b] << TRACKED);
+        before->level[b] = (int16_t)dmvad_max(level[b] - margin, 0);
+        before->over_echo[b] = 0;
+        channel->noise[b] = (int16_t)(before->level[b] << TRACKED);
         channel->peak[b] = (int16_t)(dmvad_min(level[b] + FIRST_PEAK, UINT8_MAX) << TRACKED);
         for (int block = 0; block < DMVAD_MINIMUM_BLOCKS; block++)
             channel->minima[block][b] = UINT8_MAX;
@@ -55,81 +56,88 @@ static void end_block(dmvad_channel_t *channel) {
     channel->usual_noise = (int16_t)(channel->usual_noise + (drift >> shift));
 }
 
+/* Three short loops, since one long one runs out of a microcontroller's registers. */
 static void remember(dmvad_channel_t *restrict channel, const uint8_t *restrict level,
-                     int16_t *restrict held) {
+                     int16_t *restrict held, int16_t *restrict newest) {
+    const int16_t *last = dmvad_channel_at(channel, 1)->level;
+    const int16_t *earlier = dmvad_channel_at(channel, 2)->level;
     FOR_LANES(b, DMVAD_BANDS) {
-        lanes_t now = lanes_widen(level + b), last = lanes_load(channel->level + b);
-        lanes_store(held + b, lanes_max(lanes_max(now, last), lanes_load(channel->previous + b)));
-        lanes_store(channel->previous + b, last);
+        lanes_t now = lanes_widen(level + b);
+        lanes_store(newest + b, now);
+        lanes_store(held + b,
+                    lanes_max(lanes_max(now, lanes_load(last + b)), lanes_load(earlier + b)));
         lanes_store(channel->minima[0] + b, lanes_min(now, lanes_load(channel->minima[0] + b)));
     }
 }
 
-DMVAD_INLINE uint16_t gather(lanes_t bits) {
-    return (uint16_t)(lanes_get(bits, 0) | lanes_get(bits, LANES - 1));
-}
-
-/* Returns the onsets. */
-static uint16_t track(dmvad_channel_t *restrict channel, const uint8_t *restrict level) {
+/* The floor falls quickly and climbs slowly, so it rests in the pauses between words. */
+static void track(dmvad_channel_t *restrict channel, dmvad_bands_t *restrict frame) {
     bool settling = channel->age < SETTLING_FRAMES;
     int fall_shift = settling ? 1 : 3;
-    lanes_t max_fall = lanes_all(settling ? INT16_MIN : -NOISE_FALL), onsets = 0, decays = 0;
+    lanes_t max_fall = lanes_all(settling ? INT16_MIN : -NOISE_FALL);
     int32_t noise_sum = 0, peak_sum = 0;
     FOR_LANES(b, DMVAD_BANDS) {
-        lanes_t now = lanes_widen(level + b), last = lanes_load(channel->level + b);
-        lanes_t fine = lanes_shift_up(now, TRACKED);
-        lanes_t last_echo = lanes_sub(last, lanes_load(channel->over_echo + b));
-        lanes_t over_echo =
-            lanes_sub(now, lanes_max(last, lanes_sub(last_echo, lanes_all(ECHO_DECAY))));
-
-        /* The floor falls quickly and climbs slowly, so it rests in the pauses between words. */
+        lanes_t now = lanes_load(frame->level + b), fine = lanes_shift_up(now, TRACKED);
         lanes_t noise = lanes_load(channel->noise + b), peak = lanes_load(channel->peak + b);
         lanes_t step = lanes_shift_down(lanes_sub(fine, noise), fall_shift);
         noise = lanes_add(noise, lanes_max(lanes_min(step, lanes_all(NOISE_RISE)), max_fall));
         step = lanes_shift_down(lanes_sub(fine, peak), 2);
         peak = lanes_add(peak, lanes_max(step, lanes_all(-PEAK_FALL)));
-        lanes_t over_noise = lanes_sub(now, lanes_shift_down(noise, TRACKED));
-
-        lanes_store(channel->level + b, now);
         lanes_store(channel->noise + b, noise);
         lanes_store(channel->peak + b, peak);
-        lanes_store(channel->over_noise + b, over_noise);
-        lanes_store(channel->over_echo + b, over_echo);
-        lanes_store(channel->over_peak + b, lanes_sub(now, lanes_shift_down(peak, TRACKED)));
+        lanes_store(frame->over_noise + b, lanes_sub(now, lanes_shift_down(noise, TRACKED)));
+        lanes_store(frame->over_peak + b, lanes_sub(now, lanes_shift_down(peak, TRACKED)));
         noise_sum = lanes_dot(noise, lanes_all(1), noise_sum);
         peak_sum = lanes_dot(peak, lanes_all(1), peak_sum);
-
-        lanes_t short_of = lanes_max(lanes_sub(lanes_all(ONSET_OVER_ECHO - 1), over_echo),
-                                     lanes_sub(lanes_all(ONSET_OVER_NOISE - 1), over_noise));
-        onsets |= lanes_negative(short_of) & lanes_load(dmvad_band_bits + b);
-        short_of = lanes_max(lanes_add(over_echo, lanes_all(DECAY_UNDER_ECHO)),
-                             lanes_sub(lanes_all(DECAY_OVER_NOISE), over_noise));
-        decays |= lanes_negative(short_of) & lanes_load(dmvad_band_bits + b);
     }
     channel->mean_noise = (int16_t)(noise_sum / DMVAD_BANDS >> TRACKED);
     channel->mean_peak = (int16_t)(peak_sum / DMVAD_BANDS >> TRACKED);
-    channel->decays = gather(decays);
-    return gather(onsets);
 }
 
-static void next_row(dmvad_channel_t *channel, bool heard) {
+/* Returns the onsets. */
+static uint16_t compare_with_echo(const dmvad_bands_t *restrict before,
+                                  dmvad_bands_t *restrict frame) {
+    lanes_t onsets = 0, decays = 0;
+    FOR_LANES(b, DMVAD_BANDS) {
+        lanes_t last = lanes_load(before->level + b),
+                over_noise = lanes_load(frame->over_noise + b);
+        lanes_t last_echo = lanes_sub(last, lanes_load(before->over_echo + b));
+        lanes_t echo = lanes_max(last, lanes_sub(last_echo, lanes_all(ECHO_DECAY)));
+        lanes_t over_echo = lanes_sub(lanes_load(frame->level + b), echo);
+        lanes_store(frame->over_echo + b, over_echo);
+        /* Both differences are negative if their AND is. */
+        lanes_t rising = lanes_sub(lanes_all(ONSET_OVER_ECHO - 1), over_echo) &
+                         lanes_sub(lanes_all(ONSET_OVER_NOISE - 1), over_noise);
+        lanes_t falling = lanes_add(over_echo, lanes_all(DECAY_UNDER_ECHO)) &
+                          lanes_sub(lanes_all(DECAY_OVER_NOISE), over_noise);
+        onsets = lanes_mark(onsets, rising, b);
+        decays = lanes_mark(decays, falling, b);
+    }
+    frame->decays = lanes_marked(decays);
+    return lanes_marked(onsets);
+}
+
+static dmvad_bands_t *next_frame(dmvad_channel_t *channel, bool heard) {
+    channel->newest_frame = channel->newest_frame < DMVAD_MAX_LAG ? channel->newest_frame + 1 : 0;
+    dmvad_bands_t *frame = &channel->frames[channel->newest_frame];
+    frame->decays = frame->onset_bands = 0;
     channel->newest = (uint8_t)dmvad_channel_row(channel, -1);
     channel->onsets[channel->newest] = 0;
-    channel->onset_bands[1] = channel->onset_bands[0];
-    channel->onset_bands[0] = 0;
     channel->heard = (uint16_t)(channel->heard << 1 | heard);
     channel->uneventful = count_up(channel->uneventful);
+    return frame;
 }
 
 static void advance(dmvad_channel_t *channel, const uint8_t *level, bool heard) {
-    next_row(channel, heard);
-    remember(channel, level, channel->held[channel->newest]);
-    uint16_t onsets = track(channel, level);
+    dmvad_bands_t *frame = next_frame(channel, heard);
+    remember(channel, level, channel->held[channel->newest], frame->level);
+    track(channel, frame);
+    uint16_t onsets = compare_with_echo(dmvad_channel_at(channel, 1), frame);
     if (heard && onsets) {
         channel->onsets[channel->newest] = onsets;
-        channel->onset_bands[0] = (uint8_t)dmvad_count_bits(onsets);
+        frame->onset_bands = (uint16_t)dmvad_count_bits(onsets);
     }
-    if (channel->onset_bands[0] >= BROAD_ONSET)
+    if (frame->onset_bands >= BROAD_ONSET)
         channel->uneventful = 0;
     channel->reopened |= channel->age && channel->silent >= GATE_FRAMES;
     channel->silent = 0;
@@ -141,14 +149,14 @@ static void advance(dmvad_channel_t *channel, const uint8_t *level, bool heard) 
 
 /* Digital silence says nothing about the room, so the floor and the peak stay. */
 static void fall_silent(dmvad_channel_t *channel) {
-    next_row(channel, false);
+    dmvad_bands_t *frame = next_frame(channel, false);
     channel->unbroken = 0;
     channel->gated = true;
     channel->silent = (uint8_t)dmvad_min(channel->silent + 1, UINT8_MAX);
     FOR_BANDS (b) {
-        channel->level[b] = channel->noise[b] >> TRACKED;
-        channel->over_noise[b] = channel->over_echo[b] = 0;
-        channel->over_peak[b] = (int16_t)(channel->level[b] - (channel->peak[b] >> TRACKED));
+        frame->level[b] = channel->noise[b] >> TRACKED;
+        frame->over_noise[b] = frame->over_echo[b] = 0;
+        frame->over_peak[b] = (int16_t)(frame->level[b] - (channel->peak[b] >> TRACKED));
     }
 }
 
@@ -168,9 +176,11 @@ void dmvad_channel_guess(dmvad_channel_t *channel, const dmvad_channel_t *guide)
         return;
     }
     bool guided = (guide->heard & 3) == 3;
+    const int16_t *now = dmvad_channel_at(guide, 0)->level,
+                  *before = dmvad_channel_at(guide, 1)->level;
     uint8_t level[DMVAD_BANDS];
     FOR_BANDS (b) {
-        int moved = channel->level[b] + (guided ? guide->level[b] - guide->previous[b] : 0);
+        int moved = dmvad_channel_at(channel, 0)->level[b] + (guided ? now[b] - before[b] : 0);
         level[b] = (uint8_t)dmvad_clamp(moved, channel->noise[b] >> TRACKED, UINT8_MAX);
     }
     advance(channel, level, false);

@@ -16,7 +16,7 @@
 typedef struct {
     int16_t over_leak[DMVAD_BANDS], min_over_diffuse[DMVAD_BANDS], sum_over_diffuse[DMVAD_BANDS];
     int16_t min_misfit[DMVAD_BANDS], max_misfit[DMVAD_BANDS];
-    int16_t their_over_noise[DMVAD_BANDS], their_over_echo[DMVAD_BANDS];
+    int16_t min_noise_lead[DMVAD_BANDS], min_echo_lead[DMVAD_BANDS];
 } pool_t;
 
 /* Weights for means over each half of the bands, and this node's own means. */
@@ -35,7 +35,7 @@ DMVAD_INLINE int32_t weighted(const means_t *means, int half, const int16_t *val
 }
 
 /* A band counts by how far it stands over both the noise and the echo. */
-static void prepare_means(const dmvad_channel_t *restrict own, means_t *restrict means) {
+static void prepare_means(const dmvad_bands_t *restrict own, means_t *restrict means) {
     FOR_LANES(b, DMVAD_BANDS) {
         lanes_t over = lanes_min(lanes_sub(lanes_load(own->over_noise + b), lanes_all(DB(3))),
                                  lanes_add(lanes_load(own->over_echo + b), lanes_all(DB(6))));
@@ -62,8 +62,11 @@ static void prepare_means(const dmvad_channel_t *restrict own, means_t *restrict
 /* A neighbour, and what has been learned about the level difference to it. */
 typedef struct {
     const dmvad_channel_t *channel;
+    const dmvad_bands_t *mine, *theirs; /* the newest two frames of the same moment */
     const dmvad_profile_t *diffuse, *leak, *signature;
+    const means_t *means;
     int16_t *recent;
+    int32_t over_leak; /* summed over the audible bands */
 } neighbour_t;
 
 static int8_t over_profile(const means_t *means, int half, int32_t difference,
@@ -84,7 +87,7 @@ static int drift(const dmvad_channel_t *channel) {
 }
 
 static int8_t onset_count(const dmvad_channel_t *channel, int back) {
-    return (int8_t)(4 * channel->onset_bands[back]);
+    return (int8_t)(4 * dmvad_channel_at(channel, back)->onset_bands);
 }
 
 /* Move a running mean towards a feature of both halves, by up to half if all is audible. */
@@ -94,15 +97,17 @@ static int8_t follow(int16_t *mean, const means_t *means, const int8_t *feature)
     return dmvad_saturate8(*mean >> 4);
 }
 
-static void describe_neighbour(const dmvad_channel_t *own, const means_t *means,
-                               const neighbour_t *neighbour, int8_t *restrict row) {
+static void describe_neighbour(const dmvad_channel_t *own, const neighbour_t *neighbour,
+                               int8_t *restrict row) {
+    const means_t *means = neighbour->means;
     const dmvad_channel_t *other = neighbour->channel;
+    const dmvad_bands_t *theirs = neighbour->theirs;
     for (int half = 0; half < 2; half++) {
         int8_t *part = row + half * DMVAD_HALF_FEATURES;
-        int32_t difference = means->level[half] - weighted(means, half, other->level);
-        int32_t over_noise = weighted(means, half, other->over_noise);
-        int32_t over_echo = weighted(means, half, other->over_echo);
-        int32_t over_peak = weighted(means, half, other->over_peak);
+        int32_t difference = means->level[half] - weighted(means, half, theirs->level);
+        int32_t over_noise = weighted(means, half, theirs->over_noise);
+        int32_t over_echo = weighted(means, half, theirs->over_echo);
+        int32_t over_peak = weighted(means, half, theirs->over_peak);
         part[DMVAD_DIFFERENCE] = dmvad_saturate8(difference >> 8);
         part[DMVAD_DIFFERENCE_OVER_DIFFUSE] =
             over_profile(means, half, difference, neighbour->diffuse);
@@ -145,9 +150,9 @@ DMVAD_INLINE lanes_t over_tracked(lanes_t x, const int16_t *tracked) {
     return lanes_sub(x, lanes_shift_down(lanes_load(tracked), TRACKED));
 }
 
-static void pool_neighbour(pool_t *restrict pool, const int16_t *restrict level,
-                           const neighbour_t *neighbour) {
-    const dmvad_channel_t *restrict other = neighbour->channel;
+/* Returns its `over_leak`. */
+static int32_t pool_neighbour(pool_t *restrict pool, const neighbour_t *neighbour) {
+    const dmvad_bands_t *restrict own = neighbour->mine, *restrict other = neighbour->theirs;
     /* The diffuse difference starts as that of equal gains, and stands in for what is unknown. */
     const int16_t *restrict diffuse = neighbour->diffuse->bands;
     const int16_t *restrict leak =
@@ -156,22 +161,27 @@ static void pool_neighbour(pool_t *restrict pool, const int16_t *restrict level,
         dmvad_profile_is_usable(neighbour->signature) ? neighbour->signature->bands : diffuse;
     int apart = separation(neighbour->diffuse, neighbour->leak) >> 1;
     lanes_t room = lanes_all(dmvad_clamp(MIN_SEPARATION - apart, 0, 4 * MIN_SEPARATION));
+    const int16_t *restrict weights = neighbour->means->weights;
+    int32_t sum = 0;
     FOR_LANES(b, DMVAD_BANDS) {
         lanes_t over_noise = lanes_load(other->over_noise + b);
-        keep_max(pool->their_over_noise + b, over_noise);
-        keep_max(pool->their_over_echo + b, lanes_load(other->over_echo + b));
-        lanes_t difference = lanes_sub(lanes_load(level + b), lanes_load(other->level + b));
+        keep_min(pool->min_noise_lead + b, lanes_sub(lanes_load(own->over_noise + b), over_noise));
+        keep_min(pool->min_echo_lead + b,
+                 lanes_sub(lanes_load(own->over_echo + b), lanes_load(other->over_echo + b)));
+        lanes_t difference = lanes_sub(lanes_load(own->level + b), lanes_load(other->level + b));
         lanes_t noisy = lanes_max(lanes_sub(lanes_all(NOISE_MARGIN), over_noise), 0);
         lanes_t over_diffuse = over_tracked(difference, diffuse + b);
         lanes_t misfit = over_tracked(difference, signature + b);
-        keep_min(pool->over_leak + b,
-                 lanes_add(over_tracked(difference, leak + b), lanes_add(noisy, room)));
+        lanes_t over_leak = lanes_add(over_tracked(difference, leak + b), lanes_add(noisy, room));
+        keep_min(pool->over_leak + b, over_leak);
+        sum = lanes_dot(over_leak, lanes_load(weights + b), sum);
         keep_min(pool->min_over_diffuse + b, lanes_add(over_diffuse, noisy));
         lanes_store(pool->sum_over_diffuse + b,
                     lanes_add(lanes_load(pool->sum_over_diffuse + b), over_diffuse));
         keep_min(pool->min_misfit + b, lanes_add(misfit, noisy));
         keep_max(pool->max_misfit + b, misfit);
     }
+    return sum;
 }
 
 /* Vectors hold one feature of all bands, so a host writes them so, and then transposes. */
@@ -209,18 +219,14 @@ DMVAD_INLINE lanes_t twice(lanes_t x) {
     return lanes_add(x, x);
 }
 
-/* `x` less the most that a neighbour has, or FAR_OVER if there is none. */
-DMVAD_INLINE lanes_t lead(lanes_t x, const int16_t *theirs) {
-    return lanes_min(lanes_sub(x, lanes_load(theirs)), lanes_all(FAR_OVER / 2));
-}
-
 static void describe_bands(const pool_t *restrict pool, int neighbours,
-                           const dmvad_channel_t *restrict own,
+                           const dmvad_channel_t *restrict channel,
                            const dmvad_profile_t *restrict usual, int16_t *restrict leak_echo,
                            int8_t *restrict table) {
     static const int16_t places[DMVAD_BANDS] = {-30, -26, -22, -18, -14, -10, -6, -2,
                                                 2,   6,   10,  14,  18,  22,  26, 30};
-    int16_t share = (int16_t)(24 / dmvad_max(neighbours, 1));
+    const dmvad_bands_t *restrict own = dmvad_channel_at(channel, 0);
+    lanes_t share = lanes_all(24 / dmvad_max(neighbours, 1));
     int32_t sum = 0;
     FOR_LANES(b, DMVAD_BANDS) sum = lanes_dot(lanes_load(own->level + b), lanes_all(1), sum);
     lanes_t mean = lanes_all(sum / DMVAD_BANDS), known = lanes_all(-dmvad_profile_is_usable(usual));
@@ -233,7 +239,8 @@ static void describe_bands(const pool_t *restrict pool, int neighbours,
         lanes_t over_echo = lanes_load(own->over_echo + b);
         lanes_t over_peak = lanes_load(own->over_peak + b);
         lanes_t audible = lanes_sub(twice(twice(over_noise)), lanes_all(DB(16)));
-        lanes_t minimum = lanes_min(lanes_load(own->minima[0] + b), lanes_load(own->minima[1] + b));
+        lanes_t minimum =
+            lanes_min(lanes_load(channel->minima[0] + b), lanes_load(channel->minima[1] + b));
 
         put(band, DMVAD_OVER_NOISE, over_noise);
         put(band, DMVAD_AUDIBLE, lanes_min(audible, lanes_all(DB(32))));
@@ -247,11 +254,12 @@ static void describe_bands(const pool_t *restrict pool, int neighbours,
         put(band, DMVAD_MIN_OVER_DIFFUSE, twice(lanes_load(pool->min_over_diffuse + b)));
         put(band, DMVAD_MEAN_OVER_DIFFUSE,
             lanes_shift_down(
-                lanes_times(lanes_limit(lanes_load(pool->sum_over_diffuse + b), 1000), share), 3));
+                lanes_multiply(lanes_limit(lanes_load(pool->sum_over_diffuse + b), 1000), share),
+                3));
         put(band, DMVAD_MIN_MISFIT, twice(lanes_load(pool->min_misfit + b)));
         put(band, DMVAD_MAX_MISFIT, twice(lanes_load(pool->max_misfit + b)));
-        put(band, DMVAD_MIN_NOISE_LEAD, twice(lead(over_noise, pool->their_over_noise + b)));
-        put(band, DMVAD_MIN_ECHO_LEAD, twice(lead(over_echo, pool->their_over_echo + b)));
+        put(band, DMVAD_MIN_NOISE_LEAD, twice(lanes_load(pool->min_noise_lead + b)));
+        put(band, DMVAD_MIN_ECHO_LEAD, twice(lanes_load(pool->min_echo_lead + b)));
         put(band, DMVAD_BAND_PLACE, lanes_load(places + b));
     }
     order_by_band(table);
@@ -270,8 +278,8 @@ void dmvad_evidence_weigh(const dmvad_signature_t *signature,
                           const int8_t *voicing, dmvad_evidence_memory_t *memory,
                           dmvad_evidence_t *evidence) {
     const dmvad_channel_t *own = view->own;
-    means_t means;
-    prepare_means(own, &means);
+    means_t means[DMVAD_MAX_LAG + 1];
+    unsigned prepared = 0;
     pool_t pool;
     FOR_LANES(b, DMVAD_BANDS) {
         lanes_store(pool.over_leak + b, lanes_all(FAR_OVER));
@@ -279,23 +287,42 @@ void dmvad_evidence_weigh(const dmvad_signature_t *signature,
         lanes_store(pool.sum_over_diffuse + b, 0);
         lanes_store(pool.min_misfit + b, lanes_all(DB(8)));
         lanes_store(pool.max_misfit + b, lanes_all(-DB(16)));
-        lanes_store(pool.their_over_noise + b, lanes_all(-UINT8_MAX));
-        lanes_store(pool.their_over_echo + b, lanes_all(-UINT8_MAX));
+        lanes_store(pool.min_noise_lead + b, lanes_all(FAR_OVER / 2));
+        lanes_store(pool.min_echo_lead + b, lanes_all(FAR_OVER / 2));
     }
     int live = 0, silent = 0;
+    neighbour_t neighbours[DMVAD_VIEW];
     FOR_VIEW (v) {
-        const neighbour_t neighbour = {view->neighbours[v], &calibration->diffuse[v],
-                                       &calibration->leak[v], &signature->difference[v],
-                                       memory->recent[v]};
-        if (!dmvad_channel_is_live(neighbour.channel)) {
-            silent += neighbour.channel != NULL;
+        const dmvad_channel_t *other = view->neighbours[v];
+        if (!dmvad_channel_is_live(other)) {
+            silent += other != NULL;
             continue;
         }
-        pool_neighbour(&pool, own->level, &neighbour);
-        describe_neighbour(own, &means, &neighbour, evidence->of.neighbours[live++]);
+        int back = dmvad_max(view->lags[v], 0);
+        neighbour_t *neighbour = &neighbours[live++];
+        *neighbour = (neighbour_t){.channel = other,
+                                   .mine = dmvad_channel_at(own, back),
+                                   .theirs = dmvad_channel_at(other, back - view->lags[v]),
+                                   .means = &means[back],
+                                   .diffuse = &calibration->diffuse[v],
+                                   .leak = &calibration->leak[v],
+                                   .signature = &signature->difference[v],
+                                   .recent = memory->recent[v]};
+        if (!(prepared >> back & 1))
+            prepare_means(neighbour->mine, &means[back]);
+        prepared |= 1u << back;
+        neighbour->over_leak = pool_neighbour(&pool, neighbour);
     }
-    if (live < DMVAD_VIEW)
-        evidence->of.neighbours[live][DMVAD_PRESENT] = 0;
+    int rows = dmvad_min(live, DMVAD_DETAILED);
+    for (int row = 0; row < rows; row++) {
+        neighbour_t *least = neighbours;
+        for (int i = 1; i < live; i++)
+            least = neighbours[i].over_leak < least->over_leak ? &neighbours[i] : least;
+        describe_neighbour(own, least, evidence->of.neighbours[row]);
+        least->over_leak = INT32_MAX;
+    }
+    if (rows < DMVAD_DETAILED)
+        evidence->of.neighbours[rows][DMVAD_PRESENT] = 0;
     describe_bands(&pool, live, own, &signature->level, memory->leak_echo,
                    (int8_t *)evidence->of.bands);
 
@@ -315,7 +342,7 @@ void dmvad_evidence_weigh(const dmvad_signature_t *signature,
     frame[DMVAD_KNOWN] = dmvad_profile_is_usable(&signature->level) ? YES : 0;
     frame[DMVAD_CELLS] = logarithm(signature->level.cells);
     frame[DMVAD_SNR] = dmvad_saturate8(dmvad_signature_snr(signature, own));
-    frame[DMVAD_DECAYS] = (int8_t)(4 * dmvad_count_bits(own->unbroken ? own->decays : 0));
-    frame[DMVAD_OVERALL_MISFIT] = mean_of_rows(evidence, live, DMVAD_MISFIT);
-    frame[DMVAD_OVERALL_OVER_DIFFUSE] = mean_of_rows(evidence, live, DMVAD_DIFFERENCE_OVER_DIFFUSE);
+    frame[DMVAD_DECAYS] = (int8_t)(4 * dmvad_count_bits(dmvad_channel_at(own, 0)->decays));
+    frame[DMVAD_OVERALL_MISFIT] = mean_of_rows(evidence, rows, DMVAD_MISFIT);
+    frame[DMVAD_OVERALL_OVER_DIFFUSE] = mean_of_rows(evidence, rows, DMVAD_DIFFERENCE_OVER_DIFFUSE);
 }

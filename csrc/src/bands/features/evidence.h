@@ -3,8 +3,7 @@
 #ifndef DMVAD_BANDS_EVIDENCE_H
 #define DMVAD_BANDS_EVIDENCE_H
 
-#include "bands/features/signature.h"
-#include "bands/features/voicing.h"
+#include "bands/features/matching.h"
 
 /* Of each band. A difference is this node's value less a neighbour's. */
 enum {
@@ -27,8 +26,11 @@ enum {
     DMVAD_BAND_FEATURES
 };
 
-/* Of each neighbour. The first eight are means over the audible bands, and come twice: for the
- * lower half of the spectrum, and for the upper. */
+#define DMVAD_DETAILED 3 /* neighbours. The others count only in the bands' extremes */
+
+/* Of each of the DMVAD_DETAILED neighbours whose leak best explains this node's levels. The first
+ * eight are means over the audible bands, and come twice: for the lower half of the spectrum, and
+ * for the upper. */
 enum {
     DMVAD_DIFFERENCE,
     DMVAD_DIFFERENCE_OVER_DIFFUSE,
@@ -75,7 +77,7 @@ enum {
     DMVAD_CELLS,
     DMVAD_SNR,
     DMVAD_DECAYS,
-    DMVAD_OVERALL_MISFIT, /* means over the neighbours */
+    DMVAD_OVERALL_MISFIT, /* means over the detailed neighbours */
     DMVAD_OVERALL_OVER_DIFFUSE,
     DMVAD_FRAME_FEATURES
 };
@@ -84,8 +86,9 @@ typedef union {
     struct {
         int8_t bands[DMVAD_BANDS][DMVAD_BAND_FEATURES];
         int8_t frame[DMVAD_FRAME_FEATURES];
+        int8_t match[DMVAD_MATCH_FEATURES];
         /* The live ones come first. The next row, if any, has 0 for DMVAD_PRESENT. */
-        int8_t neighbours[DMVAD_VIEW][DMVAD_NEIGHBOUR_FEATURES];
+        int8_t neighbours[DMVAD_DETAILED][DMVAD_NEIGHBOUR_FEATURES];
     } of;
     uint32_t alignment;
 } dmvad_evidence_t;
@@ -96,6 +99,7 @@ typedef struct {
     int16_t recent[DMVAD_VIEW][2]; /* in 16ths of the two features */
 } dmvad_evidence_memory_t;
 
+/* All but `match`. */
 void dmvad_evidence_weigh(const dmvad_signature_t *signature,
                           const dmvad_calibration_t *calibration, const dmvad_view_t *view,
                           const int8_t *voicing, dmvad_evidence_memory_t *memory,

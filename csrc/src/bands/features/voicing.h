@@ -8,6 +8,7 @@
 #define DMVAD_RIPPLE_FRAMES 4
 #define DMVAD_MIN_SPACING 2 /* bins between harmonics */
 #define DMVAD_SPACINGS 8
+#define DMVAD_LOW_BINS 8 /* up to 280 Hz, where a pitch shows */
 
 /* The ripple is what harmonics put on the low spectrum. A voice's glides, and a note's stands. */
 enum {
@@ -28,6 +29,7 @@ typedef struct {
     uint8_t bands[DMVAD_BANDS]; /* all 0 in digital silence, and otherwise none */
     uint8_t absent;             /* 1 if the node is not recording, and so is silent */
     int8_t voicing[DMVAD_VOICING_FEATURES];
+    int8_t low_bins[DMVAD_LOW_BINS]; /* over the four lowest bands */
 } dmvad_sound_t;
 
 /* All zeros has heard nothing. */

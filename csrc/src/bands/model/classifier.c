@@ -26,21 +26,29 @@ static void read_bands(const dmvad_model_t *model, const dmvad_evidence_t *evide
 /* `scratch` has room for a neighbour's features. */
 static void read_neighbours(const dmvad_model_t *model, const dmvad_evidence_t *evidence,
                             value_t *scratch, value_t *out) {
-    sum_t most[DMVAD_NEIGHBOUR_UNITS], sums[DMVAD_NEIGHBOUR_UNITS];
-    for (int i = 0; i < DMVAD_NEIGHBOUR_UNITS; i++)
-        most[i] = sums[i] = 0;
-    for (int v = 0; v < DMVAD_VIEW && evidence->of.neighbours[v][DMVAD_PRESENT]; v++) {
-        widen(evidence->of.neighbours[v], scratch);
-        multiply(model->neighbour_weights, scratch, DMVAD_NEIGHBOUR_UNITS, DMVAD_NEIGHBOUR_FEATURES,
-                 sums);
+    sum_t sums[DMVAD_DETAILED][DMVAD_NEIGHBOUR_UNITS];
+    int count = 0;
+    for (; count < DMVAD_DETAILED && evidence->of.neighbours[count][DMVAD_PRESENT]; count++) {
         DMVAD_UNROLL_SCALAR
-        for (int i = 0; i < DMVAD_NEIGHBOUR_UNITS; i++) {
-            most[i] = sums[i] > most[i] ? sums[i] : most[i];
-            sums[i] = 0;
-        }
+        for (int i = 0; i < DMVAD_NEIGHBOUR_FEATURES; i++)
+            scratch[i] = evidence->of.neighbours[count][i];
+        DMVAD_UNROLL_SCALAR
+        for (int i = 0; i < DMVAD_NEIGHBOUR_UNITS; i++)
+            sums[count][i] = 0;
+        multiply(model->neighbour_weights, scratch, DMVAD_NEIGHBOUR_UNITS, DMVAD_NEIGHBOUR_FEATURES,
+                 sums[count]);
     }
-    for (int i = 0; i < DMVAD_NEIGHBOUR_UNITS; i++)
-        out[i] = rectify(scale_down(most[i], 6), ONE);
+    for (int first = 0; first < DMVAD_NEIGHBOUR_UNITS; first += 8) {
+        sum_t max[8] = {0};
+        for (int v = 0; v < count; v++) {
+            DMVAD_UNROLL_SCALAR
+            for (int i = 0; i < 8; i++)
+                max[i] = sums[v][first + i] > max[i] ? sums[v][first + i] : max[i];
+        }
+        DMVAD_UNROLL_SCALAR
+        for (int i = 0; i < 8; i++)
+            out[first + i] = rectify(scale_down(max[i], 3), ONE);
+    }
 }
 
 static void classify(const dmvad_model_t *model, const dmvad_evidence_t *evidence,
@@ -54,12 +62,15 @@ static void classify(const dmvad_model_t *model, const dmvad_evidence_t *evidenc
     sum_t sums[DMVAD_GATE_ROWS];
     apply(model->dense_weights, model->dense_bias, 6, x.at, DMVAD_DENSE_UNITS, DMVAD_DENSE_INPUTS,
           sums);
+    widen(evidence->of.match, x.at);
+    multiply(model->match_weights, x.at, DMVAD_DENSE_UNITS, DMVAD_MATCH_FEATURES, sums);
     update_state(model->gate_weights, model->gate_bias, DMVAD_GRU_UNITS, sums, x.at, STATE(memory));
     apply(model->output_weights, model->output_bias, 9, STATE(memory), DMVAD_OUTPUT_ROWS,
           DMVAD_GRU_UNITS, sums);
     for (int i = 0; i < DMVAD_LOOK_AHEADS; i++)
-        answers->at[i] = (dmvad_answer_t){probability(sums[3 * i]), probability(sums[3 * i + 1]),
-                                          probability(sums[3 * i + 2])};
+        answers->at[i] =
+            (dmvad_answer_t){probability(sums[4 * i]), probability(sums[4 * i + 1]),
+                             probability(sums[4 * i + 2]), probability(sums[4 * i + 3])};
 }
 
 DMVAD_VECTORISED(DMVAD_ARITH(dmvad_classify), classify,

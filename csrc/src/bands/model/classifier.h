@@ -2,8 +2,8 @@
  *
  *     every band:       16 features ->  8 rectified units; neighbouring bands are added  64 \
  *     every neighbour:  32 features -> 32 rectified units; the maximum over neighbours   32  > -+
- *     the frame's features                                                               32 /   |
- *     three answers at two lags  <-  a GRU of 48  <-  48 rectified units  <---------------------+
+ *     the frame's features, and the match against the rival signatures                   64 /   |
+ *     four answers at two lags   <-  a GRU of 48  <-  48 rectified units  <---------------------+
  */
 #ifndef DMVAD_BANDS_CLASSIFIER_H
 #define DMVAD_BANDS_CLASSIFIER_H

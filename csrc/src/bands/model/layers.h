@@ -40,14 +40,15 @@ static inline sum_t scale_down(sum_t x, int bits) {
 #define ONE 4096 /* in Q12; also 16 in Q8 */
 
 static inline value_t rectify(sum_t x, sum_t ceiling) {
-    return (value_t)(x < 0 ? 0 : x > ceiling ? ceiling : x);
+    x = x < 0 ? 0 : x; /* in this order it is one USAT */
+    return (value_t)(x > ceiling ? ceiling : x);
 }
 
 /* The logistic function from Q8 to Q12, within 0.02. Its tail is (1 - |x| / 7.1)^4 / 2, which
  * needs no table and suits SIMD. */
 DMVAD_INLINE value_t squash(sum_t x) {
-    sum_t size = 9 * (x < 0 ? -x : x);
-    sum_t rest = size < 16384 ? 16384 - size : 0;
+    sum_t rest = 16384 - 9 * (x < 0 ? -x : x);
+    rest = rest < 0 ? 0 : rest;
     sum_t square = scale_down(rest * rest, 16);
     sum_t tail = scale_down(square * square, 13);
     return (value_t)(x < 0 ? tail : ONE - tail);
@@ -73,6 +74,7 @@ static inline void widen(const int8_t *restrict features, value_t *restrict out)
  * units, and so has `sums`. */
 DMVAD_INLINE void update_state(const int8_t *weights, const int16_t *bias, int units, sum_t *sums,
                                value_t *restrict scratch, value_t *restrict state) {
+    DMVAD_UNROLL_SCALAR
     for (int i = 0; i < units; i++)
         scratch[i] = rectify(scale_down(sums[i], 2), INT16_MAX);
     DMVAD_UNROLL_SCALAR

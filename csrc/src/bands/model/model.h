@@ -12,8 +12,8 @@
 #define DMVAD_DENSE_UNITS DMVAD_GRU_UNITS
 #define DMVAD_GATE_ROWS (2 * DMVAD_GRU_UNITS) /* update, candidate */
 #define DMVAD_GATE_INPUTS (DMVAD_DENSE_UNITS + DMVAD_GRU_UNITS)
-#define DMVAD_OUTPUT_ROWS 8 /* six, and the padding that dmvad_matvec wants */
-#define DMVAD_SAME_TALKER_TERMS 16
+#define DMVAD_OUTPUT_ROWS 8
+#define DMVAD_SAME_TALKER_TERMS 32 /* with the padding that dmvad_matvec wants */
 #define DMVAD_SAME_TALKER_UNITS 16
 
 /* Each answer is given twice: with a short look-ahead, and with a long one. */
@@ -23,9 +23,11 @@ enum { DMVAD_SHORT, DMVAD_LONG, DMVAD_LOOK_AHEADS };
 
 /* Probabilities in 255ths. */
 typedef struct {
-    uint8_t talker; /* that the talker with the signature speaks; `near` if it is empty */
+    uint8_t talker; /* that the talker with the signature speaks; `near` if there is none */
     uint8_t near;   /* that somebody speaks who has no nearer node than this one */
     uint8_t any;    /* that anybody is heard to speak */
+    uint8_t
+        novel; /* that somebody speaks who has no label yet, and whom no node is much nearer to */
 } dmvad_answer_t;
 
 typedef struct {
@@ -46,8 +48,10 @@ typedef struct {
     int16_t output_bias[DMVAD_OUTPUT_ROWS];
     int8_t neighbour_weights[DMVAD_NEIGHBOUR_UNITS * DMVAD_NEIGHBOUR_FEATURES]; /* Q6 */
     int8_t dense_weights[DMVAD_DENSE_UNITS * DMVAD_DENSE_INPUTS];               /* Q6 */
+    int8_t match_weights[DMVAD_DENSE_UNITS * DMVAD_MATCH_FEATURES];             /* Q6 */
     int8_t gate_weights[DMVAD_GATE_ROWS * DMVAD_GATE_INPUTS];                   /* Q6 */
     int8_t output_weights[DMVAD_OUTPUT_ROWS * DMVAD_GRU_UNITS];                 /* Q5 */
+    dmvad_voice_model_t voice;
 } dmvad_model_t;
 
 extern const dmvad_model_t dmvad_model;

@@ -14,6 +14,10 @@ static int undivided_quality(const dmvad_entry_t *entry) {
     return dmvad_entry_is_confirmed(entry) ? entry->quality : entry->quality * TENTATIVE_DIVISOR;
 }
 
+static bool is_in_view(const dmvad_tracker_t *tracker, const dmvad_entry_t *entry) {
+    return entry->host == tracker->id || dmvad_tracker_place(tracker, entry->host) >= 0;
+}
+
 static dmvad_slot_t *free_slot(dmvad_tracker_t *tracker) {
     for (int i = 0; i < tracker->slot_count; i++)
         if (!tracker->slots[i].hosted)
@@ -24,7 +28,7 @@ static dmvad_slot_t *free_slot(dmvad_tracker_t *tracker) {
 static void host(dmvad_tracker_t *tracker, dmvad_slot_t *slot, const dmvad_talker_track_t *track) {
     slot->track = (uint8_t)(track - tracker->tracks + 1);
     slot->hosted = true;
-    tracker->unreported = 0;
+    tracker->unreported = tracker->novelty = 0;
     for (int i = 0; i < tracker->talkers; i++)
         dmvad_slot_coactivity(tracker, slot)[i].label = 0;
 }
@@ -70,27 +74,6 @@ static void retire_stale(const dmvad_scope_t *scope) {
         dmvad_entry_retire(stale, 0);
 }
 
-dmvad_talker_track_t *dmvad_hosting_give_birth(dmvad_tracker_t *tracker,
-                                               const dmvad_scope_t *scope) {
-    dmvad_slot_t *slot = free_slot(tracker);
-    /* The first answers are about frames before the node heard anything. */
-    if (!slot || scope->settled || scope->view.own->age <= DMVAD_SHORT_LAG)
-        return NULL;
-    retire_stale(scope);
-    dmvad_entry_t *entry =
-        dmvad_roster_add(scope->roster, tracker->id, scope->frame - DMVAD_SHORT_LAG);
-    if (!entry)
-        return NULL;
-    dmvad_talker_track_t *track = dmvad_tracks_find(tracker, 0);
-    if (!track) /* there are more tracks than slots */
-        drop(tracker, track = followed_extreme(tracker, scope, -1));
-    track->label = entry->label;
-    entry->quality = declared_quality(track, scope);
-    slot->teaching = 0;
-    host(tracker, slot, track);
-    return track;
-}
-
 static void claim(dmvad_tracker_t *tracker, dmvad_talker_track_t *track,
                   const dmvad_scope_t *scope) {
     dmvad_entry_t *entry = dmvad_track_entry(track, scope->roster);
@@ -101,19 +84,73 @@ static void claim(dmvad_tracker_t *tracker, dmvad_talker_track_t *track,
         return;
     if ((track->confirmed = dmvad_entry_is_confirmed(entry)))
         track->sure_frames = (uint8_t)DMVAD_ESTABLISHED_FRAMES;
+    if (dmvad_entry_needs_host(entry)) /* their signature is rough, so they will sound new */
+        tracker->caution = DMVAD_MAX_CAUTION;
     host(tracker, slot, track);
     dmvad_entry_claim(entry, tracker->id, declared_quality(track, scope));
+}
+
+/* A talker whom this node once found but hardly knows, since it has restarted; or NULL. */
+static dmvad_talker_track_t *forgotten(dmvad_tracker_t *tracker, const dmvad_roster_t *roster) {
+    FOR_TRACKS (track, tracker)
+        if (dmvad_label_finder(track->label) == tracker->id && dmvad_track_entry(track, roster) &&
+            track->speech_frames < DMVAD_HANDOVER_FRAMES && !dmvad_track_is_hosted(tracker, track))
+            return track;
+    return NULL;
+}
+
+dmvad_talker_track_t *dmvad_hosting_give_birth(dmvad_tracker_t *tracker,
+                                               const dmvad_scope_t *scope) {
+    dmvad_slot_t *slot = free_slot(tracker);
+    /* The first answers are about frames before the node heard anything. */
+    if (!slot || scope->settled || scope->view.own->age <= DMVAD_SHORT_LAG)
+        return NULL;
+    dmvad_talker_track_t *track = forgotten(tracker, scope->roster);
+    if (track) {
+        track->near_in_speech = UINT16_MAX; /* or the adopter would take them back at once */
+        claim(tracker, track, scope);
+        return track;
+    }
+    retire_stale(scope);
+    dmvad_entry_t *entry =
+        dmvad_roster_add(scope->roster, tracker->id, scope->frame - DMVAD_SHORT_LAG);
+    if (!entry)
+        return NULL;
+    if (!(track = dmvad_tracks_find(tracker, 0))) /* there are more tracks than slots */
+        drop(tracker, track = followed_extreme(tracker, scope, -1));
+    track->label = entry->label;
+    entry->quality = declared_quality(track, scope);
+    slot->spoke = slot->teaches = false;
+    host(tracker, slot, track);
+    return track;
 }
 
 /* The better a node hears an orphan, the sooner it steps in. */
 static bool adopts(dmvad_talker_track_t *track, const dmvad_scope_t *scope) {
     /* A node that cannot hear the talker still learns a few cells, from chance overlaps. */
     const dmvad_profile_t *level = &track->signature.level;
-    if (!dmvad_profile_is_usable(level) || level->cells < track->speech_frames)
+    if (!dmvad_profile_is_usable(level) ||
+        level->cells < track->speech_frames / DMVAD_FRAMES_PER_CELL)
         return false;
     track->orphan_frames = (uint8_t)dmvad_min(track->orphan_frames + 1, UINT8_MAX);
     return 2 * track->orphan_frames + dmvad_track_quality(track, scope->view.own) >
            DMVAD_ADOPTION_QUALITY;
+}
+
+/* A double who spoke last shows where the talker is now. */
+static void let_go(dmvad_tracker_t *tracker, dmvad_talker_track_t *track,
+                   const dmvad_roster_t *roster) {
+    const dmvad_entry_t *gone = dmvad_roster_find(roster, track->label);
+    dmvad_talker_track_t *elder =
+        gone && gone->merged_into ? dmvad_tracks_find(tracker, gone->merged_into) : NULL;
+    const dmvad_entry_t *entry = dmvad_track_entry(elder, roster);
+    if (entry && (int32_t)(gone->spoke - entry->spoke) > DMVAD_MOVED_FRAMES &&
+        track->signature.level.cells >= DMVAD_MOVED_CELLS) {
+        dmvad_voice_t voice = elder->signature.voice;
+        elder->signature = track->signature;
+        elder->signature.voice = voice;
+    }
+    drop(tracker, track);
 }
 
 void dmvad_hosting_follow_roster(dmvad_tracker_t *tracker, const dmvad_scope_t *scope) {
@@ -132,7 +169,7 @@ void dmvad_hosting_follow_roster(dmvad_tracker_t *tracker, const dmvad_scope_t *
             continue;
         const dmvad_entry_t *entry = dmvad_track_entry(track, scope->roster);
         if (!entry)
-            drop(tracker, track);
+            let_go(tracker, track, scope->roster);
         else if (entry->host == tracker->id ? !dmvad_track_is_hosted(tracker, track)
                                             : dmvad_entry_needs_host(entry) && adopts(track, scope))
             claim(tracker, track, scope);
@@ -171,12 +208,19 @@ bool dmvad_hosting_compare(dmvad_tracker_t *tracker, const dmvad_slot_t *slot,
                                        .my_frames = track->speech_frames,
                                        .distance = -1,
                                        .angle = -1,
-                                       .neighbour = other->host == tracker->id ||
-                                                    dmvad_tracker_place(tracker, other->host) >= 0};
+                                       .voice_distance = -1,
+                                       .same_host = other->host == tracker->id,
+                                       .neighbour = is_in_view(tracker, other)};
+    FOR_VIEW (v)
+        comparison->view_size += tracker->neighbours[v] != 0;
     if (followed) {
         comparison->their_nearness = dmvad_track_nearness(followed);
         comparison->their_frames = followed->speech_frames;
         comparison->distance = dmvad_signature_distance(&track->signature, &followed->signature);
+        comparison->mismatch = dmvad_signature_mismatch(&track->signature, &followed->signature);
+        const dmvad_voice_t *mine = &track->signature.voice, *theirs = &followed->signature.voice;
+        comparison->voice_distance = dmvad_voice_distance(mine, theirs);
+        comparison->voice_weight = dmvad_min(mine->weight, theirs->weight);
         comparison->angle = dmvad_direction_angle(&track->direction, &followed->direction);
     }
     return true;
@@ -205,10 +249,8 @@ static dmvad_entry_t *likeliest_double(dmvad_tracker_t *tracker, const dmvad_slo
         dmvad_comparison_t comparison;
         if (!dmvad_hosting_compare(tracker, slot, scope->roster, other, &comparison))
             continue;
-        /* The counts start again at a new host, and a few of them may agree with anybody's. Out of
-         * view they are all that there is to go by. */
-        int needed =
-            comparison.neighbour ? 0 : dmvad_min(comparison.my_frames / 2, DMVAD_COMPARED_FRAMES);
+        /* The counts start again at a new host, and a few of them may agree with anybody's. */
+        int needed = dmvad_min(comparison.my_frames / 2, DMVAD_COMPARED_FRAMES);
         if (established &&
             counts->both + counts->only_mine < dmvad_max(needed, DMVAD_ESTABLISHED_FRAMES))
             continue;
@@ -226,11 +268,11 @@ static void merge_or_confirm(dmvad_tracker_t *tracker, dmvad_slot_t *slot,
     dmvad_talker_track_t *track = dmvad_slot_track(tracker, slot);
     dmvad_entry_t *entry = dmvad_track_entry(track, scope->roster);
     int score = INT16_MIN;
-    const dmvad_entry_t *heir = likeliest_double(tracker, slot, entry, scope, &score);
+    const dmvad_entry_t *other = likeliest_double(tracker, slot, entry, scope, &score);
     /* Between equally near nodes no frame is sure, but much speech that is nobody else's is. */
     if (score < DMVAD_DISTINCT_SCORE && track->hosted_frames >= DMVAD_DISTINCT_FRAMES)
         track->sure_frames = (uint8_t)DMVAD_ESTABLISHED_FRAMES;
-    if (!heir)
+    if (!other)
         return;
     int32_t silence = (int32_t)(scope->frame - entry->spoke);
     bool expired =
@@ -238,19 +280,22 @@ static void merge_or_confirm(dmvad_tracker_t *tracker, dmvad_slot_t *slot,
         silence > DMVAD_TENTATIVE_SILENCE + DMVAD_SILENCE_PER_SURE_FRAME * track->sure_frames;
     /* A double is heard worse than the talker whom it stands for. */
     bool dormant = track->sure_frames < DMVAD_ESTABLISHED_FRAMES &&
-                   silence > DMVAD_DORMANT_SILENCE && entry->quality <= heir->quality;
+                   silence > DMVAD_DORMANT_SILENCE && entry->quality <= other->quality;
     if (!expired && score < (dormant ? DMVAD_DORMANT_MERGE_SCORE : DMVAD_MERGE_SCORE))
         return;
-    dmvad_entry_retire(entry, heir->label);
-    dmvad_talker_track_t *followed = dmvad_tracks_find(tracker, heir->label);
+    dmvad_entry_retire(entry, other->label);
+    tracker->caution = (uint8_t)dmvad_min(tracker->caution + DMVAD_CAUTION, DMVAD_MAX_CAUTION);
+    dmvad_talker_track_t *followed = dmvad_tracks_find(tracker, other->label);
     if (expired || (followed && dmvad_track_is_hosted(tracker, followed))) {
-        drop(tracker, track);
+        let_go(tracker, track, scope->roster);
         return;
     }
-    /* What was learned of the double goes on as this node's track of the heir. */
-    if (followed)
+    /* What was learned of the double goes on as this node's track of the other. */
+    if (followed) {
+        track->signature.voice = followed->signature.voice;
         drop(tracker, followed);
-    track->label = heir->label;
+    }
+    track->label = other->label;
     slot->hosted = false;
 }
 
@@ -258,8 +303,7 @@ static void follow_neighbours_talkers(dmvad_tracker_t *tracker, const dmvad_rost
     dmvad_talker_track_t *free = dmvad_tracks_find(tracker, 0);
     for (int i = 0; free && i < roster->capacity; i++) {
         const dmvad_entry_t *entry = &roster->entries[i];
-        if (dmvad_entry_is_live(entry) && dmvad_entry_is_confirmed(entry) &&
-            dmvad_tracker_place(tracker, entry->host) >= 0 &&
+        if (dmvad_entry_is_live(entry) && is_in_view(tracker, entry) &&
             !dmvad_tracks_find(tracker, entry->label)) {
             free->label = entry->label;
             free = dmvad_tracks_find(tracker, 0);
@@ -282,15 +326,19 @@ static void take_over(dmvad_tracker_t *tracker, const dmvad_scope_t *scope) {
 }
 
 void dmvad_hosting_review(dmvad_tracker_t *tracker, const dmvad_scope_t *scope) {
+    tracker->caution = (uint8_t)dmvad_max(tracker->caution - 1, 0);
     FOR_SLOTS (slot, tracker) {
         dmvad_talker_track_t *track = dmvad_slot_track(tracker, slot);
         dmvad_entry_t *entry = dmvad_track_entry(track, scope->roster);
         if (!slot->hosted || !entry)
             continue;
         bool too_many = tracker->speakers && dmvad_roster_count(scope->roster) > tracker->speakers;
+        /* Beside another of this node's talkers, that speech is near says little. */
+        bool doubtful = too_many || (slot != tracker->slots && tracker->slots[0].hosted &&
+                                     !dmvad_tracker_is_array(tracker));
         track->confirmed = track->confirmed
                                ? track->sure_frames > 0
-                               : track->sure_frames >= DMVAD_CONFIRM_FRAMES * (too_many ? 4 : 1);
+                               : track->sure_frames >= DMVAD_CONFIRM_FRAMES * (doubtful ? 4 : 1);
         entry->quality = declared_quality(track, scope);
         if (!scope->settled)
             merge_or_confirm(tracker, slot, scope);

@@ -20,11 +20,15 @@ static int in_period(uint32_t frames) {
 
 void dmvad_coactivity_count(dmvad_coactivity_t *counts, uint32_t mine, uint32_t theirs,
                             uint32_t known) {
+    counts->neither =
+        (uint16_t)dmvad_min(counts->neither + in_period(~(mine | theirs) & known), 4 * MAX_FRAMES);
     if (!((mine | theirs) & (PERIOD_BITS | PERIOD_BITS << 1)))
         return;
     uint32_t starts = mine & ~(mine >> 1) & known, ends = ~mine & mine >> 1;
-    uint32_t shared =
-        (starts & widened(theirs & ~(theirs >> 1))) | (ends & widened(~theirs & theirs >> 1));
+    uint32_t their_starts = widened(theirs & ~(theirs >> 1));
+    uint32_t their_ends = widened(~theirs & theirs >> 1);
+    uint32_t shared = (starts & their_starts) | (ends & their_ends);
+    int relays = counts->relays + in_period((starts & their_ends) | (ends & their_starts));
     int both = counts->both + in_period(mine & theirs);
     int only_mine = counts->only_mine + in_period(mine & ~theirs);
     int only_theirs = counts->only_theirs + in_period(~mine & theirs);
@@ -34,8 +38,10 @@ void dmvad_coactivity_count(dmvad_coactivity_t *counts, uint32_t mine, uint32_t 
     counts->both = (uint16_t)(both >> fade);
     counts->only_mine = (uint16_t)(only_mine >> fade);
     counts->only_theirs = (uint16_t)(dmvad_min(only_theirs, 4 * MAX_FRAMES) >> fade);
+    counts->neither = (uint16_t)(counts->neither >> fade);
     counts->shared_edges = (uint8_t)(shared_edges >> fade);
     counts->lone_edges = (uint8_t)(lone_edges >> fade);
+    counts->relays = (uint8_t)(relays >> fade);
 }
 
 static int16_t logarithm(int count) {
@@ -65,6 +71,24 @@ void dmvad_same_talker_terms(const dmvad_comparison_t *comparison,
     terms[DMVAD_DISTANCE] = placed ? (int16_t)(2 * logarithm(comparison->distance + 3) - YES) : 0;
     terms[DMVAD_ANGLE] =
         comparison->angle < 0 ? 0 : (int16_t)(2 * logarithm(comparison->angle + 3));
+    terms[DMVAD_MISMATCH] = placed ? (int16_t)(2 * logarithm(comparison->mismatch / 2) - YES) : 0;
+    terms[DMVAD_VOICE_DISTANCE] =
+        comparison->voice_distance < 0
+            ? 0
+            : (int16_t)(2 * logarithm(comparison->voice_distance / 32) - 2 * YES);
+    terms[DMVAD_VOICES_WEIGHT] =
+        logarithm(dmvad_min(comparison->voice_weight / DMVAD_FULL_WEIGHT, MAX_LEARNED_FRAMES));
+    terms[DMVAD_IS_SAME_HOST] = comparison->same_host ? YES : 0;
+    terms[DMVAD_RELAYS] = logarithm(counts->relays);
+    int mine = counts->both + counts->only_mine;
+    int contained = (256 * counts->both + 128) / (mine + 1);
+    int chance = (256 * counts->only_theirs + 128) / (counts->only_theirs + counts->neither + 1);
+    terms[DMVAD_CORRELATION] = (int16_t)((contained - chance) * logarithm(mine) / 256);
+    terms[DMVAD_CHANCE] = (int16_t)(8 * chance);
+    terms[DMVAD_CONTAINED] = (int16_t)(8 * contained);
+    terms[DMVAD_VIEW_SIZE] = (int16_t)(comparison->view_size << 8);
+    for (int i = DMVAD_USED_TERMS; i < DMVAD_SAME_TALKER_TERMS; i++)
+        terms[i] = 0;
 }
 
 int dmvad_same_talker_score(const dmvad_model_t *model, const dmvad_comparison_t *comparison) {

@@ -37,14 +37,17 @@ static reported_t reported_at(const dmvad_tracker_t *tracker, const dmvad_roster
 
 /* The probability that this node should report speech, whoever's it is.
  *
- * Between nodes that are about equally near, none is sure. So while nobody is reported `near`
- * counts for more and more, and the nearest node is the first to speak up. It keeps that lead
- * until the speech ends or another node reports. */
-static int own_speech(const dmvad_answer_t *answer, reported_t reported, int waiting) {
+ * It is near speech of this node's talker or of a new one. Between nodes that are about equally
+ * near, none is sure. So while nobody is reported a bid is added again and again, and the node that
+ * fits best is the first to speak up. It keeps that lead until the speech ends or another reports.
+ */
+static int own_speech(const dmvad_answer_t *answer, bool hosted, reported_t reported, int waiting) {
+    int fit = hosted * answer->talker + dmvad_min(answer->novel, answer->near);
+    int own = dmvad_min(answer->near, fit), bid = (answer->near + 3 * fit) / 4;
     if (reported.elsewhere)
-        return dmvad_max(answer->near - DMVAD_OVERLAP_PENALTY, 0);
-    int halves = reported.here ? dmvad_max(1 + waiting, 3) : 2 + waiting;
-    return dmvad_min(answer->any, answer->near * halves / 2);
+        return dmvad_max(own - DMVAD_OVERLAP_PENALTY, 0);
+    int halves = reported.here ? dmvad_max(waiting - 2, 0) : waiting;
+    return dmvad_min(answer->any, own + (own * reported.here + bid * halves) / 2);
 }
 
 static void count_waiting(dmvad_tracker_t *tracker, const dmvad_scope_t *scope, int any,
@@ -60,17 +63,33 @@ static void count_waiting(dmvad_tracker_t *tracker, const dmvad_scope_t *scope, 
 /* At a node that hosts nobody: is this the speech of somebody new? It is not if the followed
  * talker explains it, unless their host keeps missing it. */
 static bool is_new_talker(dmvad_tracker_t *tracker, const dmvad_scope_t *scope, int speech,
-                          int near) {
+                          const dmvad_answer_t *answer) {
     const dmvad_slot_t *slot = tracker->slots;
     const dmvad_talker_track_t *track = dmvad_slot_track(tracker, slot);
     const dmvad_entry_t *entry = entry_of(tracker, slot, scope);
     int margin = slot->probability[DMVAD_SHORT] >= EVEN ? DMVAD_FITTING_MARGIN : DMVAD_MARGIN;
     bool explained = entry && dmvad_profile_is_usable(&track->signature.level) &&
-                     near < dmvad_track_nearness(track) + margin;
+                     answer->near < dmvad_track_nearness(track) + margin;
     bool reported = explained && dmvad_entry_history(entry, scope->frame - DMVAD_SHORT_LAG) & 0xf;
-    int change = reported ? -1 : speech >= DMVAD_SPEECH_START ? 2 : 0;
+    /* If the followed talker is the wrong one, their signature fits and nothing sounds new. */
+    bool heard = dmvad_max(speech, explained * answer->near) >= DMVAD_SPEECH_START;
+    int change = reported ? -1 : 2 * heard;
     tracker->unreported = (uint8_t)dmvad_clamp(tracker->unreported + change, 0, UINT8_MAX);
     return change > 0 && (!explained || tracker->unreported >= 2 * DMVAD_MAX_UNREPORTED);
+}
+
+/* Has somebody spoken for a while who fits no track? The nearest node is the first to say so. */
+static bool is_novel(dmvad_tracker_t *tracker, const dmvad_scope_t *scope, const dmvad_slot_t *best,
+                     const dmvad_answer_t *answer) {
+    /* An array knows a newcomer by their direction, and a newborn talker still sounds new. */
+    const dmvad_entry_t *entry = best->hosted ? entry_of(tracker, best, scope) : NULL;
+    if (dmvad_tracker_is_array(tracker) ||
+        (entry && scope->frame - entry->born < DMVAD_NEWBORN_FRAMES))
+        return false;
+    int change = answer->novel - DMVAD_NOVELTY_DRIFT - tracker->caution;
+    change += change > 0 ? answer->near / 4 : 0;
+    tracker->novelty = (uint16_t)dmvad_clamp(tracker->novelty + change, 0, 2 * DMVAD_NOVELTY);
+    return tracker->novelty > DMVAD_NOVELTY;
 }
 
 /* Set every slot's probability at one look-ahead. Returns the slot whose signature fits best. */
@@ -85,10 +104,16 @@ static dmvad_slot_t *take_answers(dmvad_tracker_t *tracker, const dmvad_answers_
         const dmvad_answer_t *answer = &answers[i].at[look_ahead];
         /* A talker who is usually near this node hardly speaks unless somebody near it does. */
         int nearness = slot->hosted ? dmvad_track_nearness(dmvad_slot_track(tracker, slot)) : 0;
-        int doubt = dmvad_max(answer->talker - answer->near, 0) * nearness >> 8;
+        int doubt = dmvad_max(answer->talker - answer->near, 0) * nearness * DMVAD_DOUBT >> 16;
         slot->probability[look_ahead] = (uint8_t)(answer->talker - doubt);
         if (!best || slot->probability[look_ahead] > best->probability[look_ahead])
             best = slot;
+    }
+    /* Levels alone tell little apart at one node, so two of its talkers seldom speak at once. */
+    FOR_SLOTS (slot, tracker) {
+        uint8_t *probability = &slot->probability[look_ahead];
+        if (*probability && slot != best && !dmvad_tracker_is_array(tracker))
+            *probability = (uint8_t)dmvad_max(*probability - DMVAD_SHARING_PENALTY, 0);
     }
     return best;
 }
@@ -110,19 +135,31 @@ static void count_frame(dmvad_talker_track_t *track, int near, bool speaks) {
         track->hosted_frames++;
 }
 
+/* A stranger at the same node is reported under the talker's label until they have one of their
+ * own, and must not be learned meanwhile. */
+static bool fits(const dmvad_talker_track_t *track, const dmvad_answer_t *answer) {
+    return track->signature.level.cells <= DMVAD_YOUNG_CELLS ||
+           (answer->talker >= DMVAD_TEACHING_TALKER && answer->novel <= DMVAD_TEACHING_NOVEL);
+}
+
 static void look_back(dmvad_tracker_t *tracker, const dmvad_scope_t *scope,
                       const dmvad_answers_t *answers) {
     dmvad_slot_t *best = take_answers(tracker, answers, DMVAD_LONG);
     const dmvad_answer_t *answer = &answers[best - tracker->slots].at[DMVAD_LONG];
     reported_t reported = reported_at(tracker, scope->roster, scope->frame - DMVAD_LONG_LAG);
     /* Looking further ahead, the answers are surer and a short wait says nothing. */
-    int speech = own_speech(answer, reported, dmvad_max(tracker->waiting - DMVAD_NOISY_WAITING, 0));
+    int speech = own_speech(answer, best->hosted, reported,
+                            dmvad_max(tracker->waiting - DMVAD_NOISY_WAITING, 0));
     raise_to(best, DMVAD_LONG, speech);
     tracker->near = answer->near;
-    for (int i = 0; i < tracker->slot_count; i++)
-        tracker->slots[i].teaching = tracker->slots[i].probability[DMVAD_LONG];
+    for (int i = 0; i < tracker->slot_count; i++) {
+        dmvad_slot_t *slot = &tracker->slots[i];
+        slot->spoke = slot->probability[DMVAD_LONG] >= EVEN;
+        slot->teaches = slot->track && slot->probability[DMVAD_LONG] >= DMVAD_TEACHING &&
+                        fits(dmvad_slot_track(tracker, slot), &answers[i].at[DMVAD_LONG]);
+    }
     if (best->hosted)
-        count_frame(dmvad_slot_track(tracker, best), answer->near, best->teaching >= EVEN);
+        count_frame(dmvad_slot_track(tracker, best), answer->near, best->spoke);
 }
 
 static void decide(dmvad_tracker_t *tracker, const dmvad_scope_t *scope,
@@ -131,10 +168,16 @@ static void decide(dmvad_tracker_t *tracker, const dmvad_scope_t *scope,
     dmvad_slot_t *best = take_answers(tracker, answers, DMVAD_SHORT);
     const dmvad_answer_t *answer = &answers[best - tracker->slots].at[DMVAD_SHORT];
     reported_t reported = reported_at(tracker, scope->roster, frame);
-    int speech = own_speech(answer, reported, tracker->waiting);
+    int speech = own_speech(answer, best->hosted, reported, tracker->waiting);
     count_waiting(tracker, scope, answer->any, reported);
-    if (!best->hosted && is_new_talker(tracker, scope, speech, answer->near))
-        dmvad_hosting_give_birth(tracker, scope);
+    bool novel = is_novel(tracker, scope, best, answer);
+    if (novel || (!best->hosted && is_new_talker(tracker, scope, speech, answer))) {
+        const dmvad_talker_track_t *born = dmvad_hosting_give_birth(tracker, scope);
+        if (born)
+            best = dmvad_track_slot(tracker, born);
+        if (born && novel)
+            speech = dmvad_max(speech, answer->novel);
+    }
     raise_to(best, DMVAD_SHORT, speech);
 
     FOR_SLOTS (slot, tracker) {
@@ -156,25 +199,29 @@ static void average(uint16_t *mean, int probability, int shift) {
 static unsigned teaching_bands(dmvad_tracker_t *tracker, const dmvad_talker_track_t *track,
                                const dmvad_entry_t *entry, const dmvad_scope_t *scope) {
     const dmvad_slot_t *slot = dmvad_track_slot(tracker, track);
-    if (slot && slot->teaching >= DMVAD_TEACHING && 2 * tracker->near >= track->near_in_speech >> 8)
+    if (slot && slot->teaches)
         return UINT16_MAX;
     if (tracker->near > dmvad_track_nearness(track) + DMVAD_MARGIN)
         return 0;
     /* An onset here and at the host alike is most likely the talker's. */
     int place = dmvad_tracker_place(tracker, entry->host);
     const dmvad_channel_t *host = place < 0 ? NULL : scope->view.neighbours[place];
-    return host ? dmvad_channel_onsets(host, DMVAD_LEARNING_LAG) : 0;
+    return host ? dmvad_channel_onsets(host, DMVAD_LEARNING_LAG - scope->view.lags[place]) : 0;
 }
 
 static void learn(dmvad_tracker_t *tracker, const dmvad_scope_t *scope) {
     int own_speakers = 0;
     for (int i = 0; i < tracker->slot_count; i++)
-        own_speakers += tracker->slots[i].hosted && tracker->slots[i].teaching >= EVEN;
+        own_speakers += tracker->slots[i].hosted && tracker->slots[i].spoke;
+    int speakers = 0;
+    dmvad_talker_track_t *speaker = NULL;
     FOR_TRACKS (track, tracker) {
         const dmvad_entry_t *entry = dmvad_track_entry(track, scope->roster);
         if (!entry || dmvad_entry_needs_host(entry))
             continue;
         bool speaks = dmvad_entry_speaks(entry, scope->frame - DMVAD_LEARNING_LAG);
+        speakers += speaks;
+        speaker = speaks ? track : speaker;
         /* While another of this node's talkers speaks, what is heard here is mostly them. */
         if (own_speakers > (entry->host == tracker->id && speaks))
             continue;
@@ -190,6 +237,8 @@ static void learn(dmvad_tracker_t *tracker, const dmvad_scope_t *scope) {
         dmvad_signature_learn(&track->signature, &scope->view,
                               teaching_bands(tracker, track, entry, scope));
     }
+    if (speakers == 1)
+        dmvad_voice_learn(&speaker->signature.voice, scope->voice);
 }
 
 void dmvad_tracker_step(dmvad_tracker_t *tracker, const dmvad_scope_t *scope,

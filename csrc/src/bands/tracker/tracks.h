@@ -13,7 +13,7 @@
 #include "bands/tracker/same_talker.h"
 #include "node/roster.h"
 
-#define DMVAD_TRACKS 8
+#define DMVAD_TRACKS DMVAD_SIGNATURES
 #define DMVAD_SLOTS 3
 #define DMVAD_ARRAY_SLOTS (DMVAD_TRACKS - 1) /* an array tells more apart, and at less cost */
 #define DMVAD_CONFIRMED_QUALITY 32 /* a tentative talker's is less, so every node can tell */
@@ -34,7 +34,7 @@ typedef struct {
     uint8_t track; /* an index plus one; 0 for none */
     bool hosted;
     uint8_t probability[DMVAD_LOOK_AHEADS]; /* that the track's talker speaks */
-    uint8_t teaching;                       /* that probability, DMVAD_LEARNING_LAG frames back */
+    bool spoke, teaches; /* in the frame DMVAD_LEARNING_LAG back: at all, and surely */
 } dmvad_slot_t;
 
 typedef struct {
@@ -45,6 +45,8 @@ typedef struct {
     uint8_t near;                    /* that answer, DMVAD_LEARNING_LAG frames back */
     uint8_t waiting;                 /* frames of speech for which nobody has been reported */
     uint8_t unreported;              /* rises with near speech that its host does not report */
+    uint16_t novelty;                /* rises with speech that fits no track */
+    uint8_t caution;                 /* rises when a talker of this node turns out to be a double */
     uint8_t slot_count;
     dmvad_slot_t slots[DMVAD_ARRAY_SLOTS];
     dmvad_talker_track_t tracks[DMVAD_TRACKS];
@@ -62,7 +64,9 @@ typedef struct {
     dmvad_view_t view;
     dmvad_roster_t *roster;
     const dmvad_model_t *model;
-    bool settled; /* the roster is given: nobody is born or merged */
+    bool settled;                   /* the roster is given: nobody is born or merged */
+    const dmvad_embedding_t *voice; /* of the frame DMVAD_LEARNING_LAG back */
+    dmvad_evidence_t *evidence;     /* NULL, or where training wants that of each slot */
 } dmvad_scope_t;
 
 /* A quality of 0 is that of a confirmed talker whose host cannot hear. */
@@ -107,6 +111,10 @@ static inline dmvad_talker_track_t *dmvad_slot_track(dmvad_tracker_t *tracker,
 static inline dmvad_coactivity_t *dmvad_slot_coactivity(dmvad_tracker_t *tracker,
                                                         const dmvad_slot_t *slot) {
     return tracker->coactivity + (slot - tracker->slots) * tracker->talkers;
+}
+
+static inline bool dmvad_tracker_is_array(const dmvad_tracker_t *tracker) {
+    return tracker->slot_count == DMVAD_ARRAY_SLOTS;
 }
 
 static inline bool dmvad_tracker_is_host(const dmvad_tracker_t *tracker) {
