@@ -47,7 +47,7 @@ def measure(cases: Iterable[Case]) -> Accuracy:
             talkers = detect(case.audio, SAMPLE_RATE, stream=stream).talkers
             found = {talker.name: talker.segments for talker in talkers}
             accuracy.scores[name].append(score(truth, found, duration=case.seconds))
-            accuracy.counted += not stream and len(found) == len(truth)
+            accuracy.counted += not stream and len(found) == sum(map(bool, truth.values()))
         for peer, scenes in heard.items():
             scenes.append(tuning.hear(peer, case))
 

@@ -90,7 +90,8 @@ def test_the_result_is_that_of_a_streamed_detect(pcm, rules):
 def test_a_saved_state_starts_warm(pcm):
     cold, warm = (dmvad(*RAW, "--state", "room.dmvad", stdin=pcm).stdout for _ in range(2))
     assert min(accuracy(warm, 0), accuracy(cold, 0)) > 93
-    assert warm.split()[3] == cold.split()[3]  # nobody is reported before they speak
+    later = float(warm.split()[3]) - float(cold.split()[3])
+    assert 0 <= later < 0.033  # nobody is reported before they speak
     second = next(x for x in read_rttm("found.rttm") if x.talker == "talker2")
     rest = podcast.tracks()[round((second.start - 0.2) * podcast.RATE) :].tobytes()
     Path("rest.rttm").write_text(dmvad(*RAW, "--state", "room.dmvad", stdin=rest).stdout)

@@ -71,7 +71,7 @@ static void average(int16_t *usual, int feature) {
 static void renew_distance(dmvad_recent_t *recent, const dmvad_matches_t *matches,
                            const dmvad_places_t *shared) {
     do
-        recent->turn = (recent->turn + 1) % DMVAD_SIGNATURES;
+        recent->turn = (uint8_t)((recent->turn + 1) % DMVAD_SIGNATURES);
     while (!shared[recent->turn].count);
     int16_t weights[DMVAD_BANDS];
     FOR_BANDS (b)

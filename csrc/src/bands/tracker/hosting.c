@@ -28,7 +28,7 @@ static dmvad_slot_t *free_slot(dmvad_tracker_t *tracker) {
 static void host(dmvad_tracker_t *tracker, dmvad_slot_t *slot, const dmvad_talker_track_t *track) {
     slot->track = (uint8_t)(track - tracker->tracks + 1);
     slot->hosted = true;
-    tracker->unreported = tracker->novelty = 0;
+    tracker->novelty = tracker->unreported = 0;
     for (int i = 0; i < tracker->talkers; i++)
         dmvad_slot_coactivity(tracker, slot)[i].label = 0;
 }

@@ -24,7 +24,7 @@
 /* Birth. A followed talker explains a `near` that is up to a margin over their usual one. */
 #define DMVAD_FITTING_MARGIN 150 /* if their signature fits */
 #define DMVAD_MARGIN 80          /* if it does not */
-#define DMVAD_MAX_UNREPORTED 32  /* frames of such speech that their host may miss */
+#define DMVAD_MAX_UNREPORTED 16  /* frames of such speech that their host may miss */
 #define DMVAD_NOVELTY_DRIFT 110  /* `novel` is summed while it is over this, */
 #define DMVAD_NOVELTY 2600       /* and this sum is a birth */
 #define DMVAD_NEWBORN_FRAMES 32  /* after a birth, in which nothing is summed */
@@ -39,7 +39,7 @@
 #define DMVAD_DISTINCT_SCORE (-256) /* if the score against everybody is less */
 
 /* Merging */
-#define DMVAD_MERGE_SCORE 208
+#define DMVAD_MERGE_SCORE 272
 #define DMVAD_COMPARED_FRAMES 256        /* of an established talker's speech, or half of all */
 #define DMVAD_DORMANT_MERGE_SCORE (-256) /* for one who is not established, nor heard better */
 #define DMVAD_DORMANT_SILENCE 94

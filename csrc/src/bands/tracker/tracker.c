@@ -222,8 +222,10 @@ static void learn(dmvad_tracker_t *tracker, const dmvad_scope_t *scope) {
         bool speaks = dmvad_entry_speaks(entry, scope->frame - DMVAD_LEARNING_LAG);
         speakers += speaks;
         speaker = speaks ? track : speaker;
-        /* While another of this node's talkers speaks, what is heard here is mostly them. */
-        if (own_speakers > (entry->host == tracker->id && speaks))
+        /* While another of this node's talkers speaks, what is heard here is mostly them. But an
+         * array's talkers may never speak alone, and it tells them apart by direction. */
+        bool own = entry->host == tracker->id && speaks;
+        if (own_speakers > own && !(own && dmvad_tracker_is_array(tracker)))
             continue;
         if (!speaks) {
             average(&track->near_in_silence, tracker->near, MEMORY_SHIFT);
