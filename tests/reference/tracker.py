@@ -332,7 +332,10 @@ class Listener:
         expired = not mine.confirmed and silence > patience
         dormant = track.sure_frames < T.ESTABLISHED_FRAMES and silence > T.DORMANT_SILENCE
         dormant &= mine.quality <= elder.quality
-        if not expired and score < (T.DORMANT_MERGE_SCORE if dormant else T.MERGE_SCORE):
+        needed = T.DORMANT_MERGE_SCORE if dormant else T.MERGE_SCORE
+        if elder.host == self.index and track.frames >= T.SHARING_FRAMES:
+            needed = T.SHARING_MERGE_SCORE
+        if not expired and score < needed:
             return
         mine.merged_into, followed = elder, self._track_of(elder)
         self._roster.remove(mine)

@@ -281,7 +281,13 @@ static void merge_or_confirm(dmvad_tracker_t *tracker, dmvad_slot_t *slot,
     /* A double is heard worse than the talker whom it stands for. */
     bool dormant = track->sure_frames < DMVAD_ESTABLISHED_FRAMES &&
                    silence > DMVAD_DORMANT_SILENCE && entry->quality <= other->quality;
-    if (!expired && score < (dormant ? DMVAD_DORMANT_MERGE_SCORE : DMVAD_MERGE_SCORE))
+    /* Two labels at one node are not reported together, which is what would show a double best. */
+    bool sharing = other->host == tracker->id && !dmvad_tracker_is_array(tracker) &&
+                   track->speech_frames >= DMVAD_SHARING_FRAMES;
+    int needed = sharing   ? DMVAD_SHARING_MERGE_SCORE
+                 : dormant ? DMVAD_DORMANT_MERGE_SCORE
+                           : DMVAD_MERGE_SCORE;
+    if (!expired && score < needed)
         return;
     dmvad_entry_retire(entry, other->label);
     tracker->caution = (uint8_t)dmvad_min(tracker->caution + DMVAD_CAUTION, DMVAD_MAX_CAUTION);

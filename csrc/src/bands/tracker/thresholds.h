@@ -42,6 +42,8 @@
 #define DMVAD_MERGE_SCORE 272
 #define DMVAD_COMPARED_FRAMES 256        /* of an established talker's speech, or half of all */
 #define DMVAD_DORMANT_MERGE_SCORE (-256) /* for one who is not established, nor heard better */
+#define DMVAD_SHARING_MERGE_SCORE (-384) /* for two talkers of one node, */
+#define DMVAD_SHARING_FRAMES 64          /* once the younger has spoken for so long */
 #define DMVAD_DORMANT_SILENCE 94
 #define DMVAD_TENTATIVE_SILENCE 24 /* after which a tentative talker is merged anyway */
 #define DMVAD_SILENCE_PER_SURE_FRAME 64
